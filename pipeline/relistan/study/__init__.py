@@ -1,0 +1,1 @@
+"""Study files and data files in, validated objects out. Imports no family."""
