@@ -18,7 +18,7 @@ MAX_CELLS = 20_000_000
 # Trimmed text, "" if blank; or a number that its source stored as one, and that no decimal mark can affect.
 Cell = str | int | float
 
-_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "-", "--", "\u2013", "\u2014"}
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "-", "--", "\u2013", "\u2014"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _PLAIN = _INVISIBLE | dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ")
 

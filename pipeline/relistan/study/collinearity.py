@@ -29,7 +29,7 @@ def refuse_collinear(matrix: np.ndarray, terms: list[str], name: str) -> None:
     triangle = np.zeros((0, len(terms)))
     for start in range(0, len(matrix), _BLOCK_ROWS):
         block = (matrix[start : start + _BLOCK_ROWS] - mean) / (high - low)
-        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
     triangle = triangle / np.linalg.norm(triangle, axis=0)
     for index in np.flatnonzero(np.abs(np.diag(triangle)) < _TOLERANCE)[:1]:
         weights = np.abs(np.linalg.solve(triangle[:index, :index], triangle[:index, index]))

@@ -73,7 +73,7 @@ def _note_joined_lines(records: list[list[str]], delimiter: str) -> list[str]:
 
 
 def _find_delimiter(sample: str, expected: Sequence[str]) -> str:
-    scores = {}
+    scores: dict[str, tuple[int, float]] = {}
     for delimiter in (*_DELIMITERS, _NONE, " "):
         if delimiter != _NONE and delimiter not in sample:
             continue

@@ -71,7 +71,8 @@ def decode(raw: bytes, name: str, encoding: str | None = None, notes: list[str] 
             text = raw.decode("utf-8")
         except UnicodeDecodeError:
             # Code pages agree on digits and delimiters, so a wrong guess can only misspell a label.
-            text = codecs.charmap_decode(raw, "strict", _western_code_page())[0]
+            # What is valid UTF-8 stays so, because files that were pasted together hold both.
+            text = raw.decode("utf-8", "surrogateescape").translate(_western_code_page())
             if notes is not None:
                 notes.append(
                     f"{name} is not UTF-8 and was read as Windows-1252. If letters look wrong, "
@@ -92,6 +93,6 @@ def _unmarked_utf16(raw: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _western_code_page() -> str:
-    """Windows-1252, with its five unassigned bytes kept distinct so that different labels stay different."""
-    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+def _western_code_page() -> dict[int, str]:
+    """Escaped bytes as Windows-1252. Its five unassigned ones stay distinct, so that labels stay distinct."""
+    return {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}

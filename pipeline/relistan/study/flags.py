@@ -62,7 +62,8 @@ def _beside_survivors(labels: Sequence[str], censored: str) -> dict[str, bool]:
     if len(others) == len(labels):
         # With no survivor in sight, a slip in `censored` would turn every survivor into a failure.
         doubtful = _SURVIVED if word in _YES else _SURVIVED | _NO
-        near = get_close_matches(word, words, n=1, cutoff=0.85) or [found for found in words if found in doubtful]
+        near = get_close_matches(word, words.keys() - _FAILED, n=1, cutoff=0.85)
+        near += [found for found in words if found in doubtful]
         if near or len(words) > 1:
             raise CellError(
                 words[near[0]] if near else others[0],

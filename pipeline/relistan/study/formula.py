@@ -158,7 +158,7 @@ def _read_numbers(table: Table, column: str) -> np.ndarray:
     try:
         return table.numbers(column)
     except InputError as error:
-        if "without units" not in str(error):
+        if all(cell == "" or is_number(cell) for cell in table.cells[table.columns.index(table.resolve(column))]):
             raise
         raise InputError(f"{error} If the column holds labels, write factor({column}) in the formula.") from None
 
@@ -170,7 +170,8 @@ def _read_levels(table: Table, column: str) -> np.ndarray:
     if table.kind(column) == "label" or all(map(str.isdigit, distinct)) or not all(map(is_number, distinct)):
         return labels
     values = table.numbers(column)
-    if len(np.unique(values)) < len(distinct) and np.any(values != np.round(values)):
+    fractional = values != np.round(values)
+    if len(np.unique(values[fractional])) < len(np.unique(labels[fractional])):
         return labels  # versions 1.1 and 1.10 are two levels
     return np.array([spell(value) for value in values.tolist()])
 

@@ -83,7 +83,7 @@ def _check_widths(records: list[list], rows: list[int], names: list[str], name: 
                 "Put quotes around a value that holds the delimiter, or give the extra column a name. "
                 "If the file was split wrongly, set `delimiter` or `header_row` under `data`."
             )
-    return [f"Fewer cells than the header has, so the last ones were read as blank: {list_rows(short)}."] * bool(short)
+    return [f"Fewer cells than the header has, so the last were read as blank: {list_rows(short)}."] if short else []
 
 
 def _repeated_headers(names: list[str], columns: list[list[Cell]]) -> list[int]:

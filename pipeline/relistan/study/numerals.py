@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import cast
 
 from relistan.study.cells import Cell
 
@@ -23,6 +25,8 @@ def _grammar(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_PLAIN = {mark: re.compile(rf"[0-9eE{mark}+-]*") for mark in MARKS}
 _SEPARATORS = {".": str.maketrans("", "", ", '"), ",": str.maketrans("", "", ". '")}
 
 
@@ -39,16 +43,23 @@ def parse_number(cell: Cell, mark: str) -> float | None:
     return float(text.replace(",", "."))
 
 
+def parse_numbers(cells: list[Cell], mark: str) -> list[float | None]:
+    """`parse_number` of each cell, with a short cut for a column of text without separators, blanks or slips."""
+    with suppress(TypeError, ValueError):
+        if _PLAIN[mark].fullmatch("".join(texts := cast(list[str], cells))):
+            return [float(text.replace(",", ".")) for text in texts]
+    return [parse_number(cell, mark) for cell in cells]
+
+
 def is_number(cell: Cell) -> bool:
     return any(parse_number(cell, mark) is not None for mark in MARKS)
 
 
 def is_ambiguous(cell: Cell) -> bool:
     """Whether the two decimal marks give two values, as for 1,234."""
-    if not isinstance(cell, str) or cell.isdigit():
-        return False
-    point, comma = (parse_number(cell, mark) for mark in MARKS)
-    return point is not None and comma is not None and point != comma
+    return (
+        isinstance(cell, str) and _AMBIGUOUS.fullmatch(cell if cell.isascii() else cell.translate(_ASCII)) is not None
+    )
 
 
 def find_evidence(cells: Iterable[Cell]) -> dict[str, str]:
@@ -59,7 +70,7 @@ def find_evidence(cells: Iterable[Cell]) -> dict[str, str]:
         # A cell speaks for a mark by holding it, or by holding the other one twice, as in 1,234,567.
         telling = (text for text in texts if mark in text or text.count(other) > 1 or not text.isascii())
         for text in telling:
-            if parse_number(text, mark) is not None and parse_number(text, other) is None:
+            if not is_ambiguous(text) and parse_number(text, mark) is not None and parse_number(text, other) is None:
                 evidence[mark] = text
                 break
     return evidence

@@ -22,7 +22,7 @@ from relistan.study.flags import is_flag, read_flags
 from relistan.study.header import find_header
 from relistan.study.labels import fold, match_label, merge_spellings, sort_labels
 from relistan.study.layout import arrange, tidy
-from relistan.study.numerals import MARK_NAMES, find_evidence, is_ambiguous, is_number, parse_number
+from relistan.study.numerals import MARK_NAMES, find_evidence, is_ambiguous, is_number, parse_number, parse_numbers
 from relistan.study.totals import refuse_totals
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Table:
         """Finite numbers. `blank` is the value of cells that are empty, NA or inf; the bounds do not apply to it."""
         cells = self._cells(column)
         mark = self._decimal_mark(column)
-        values = np.array([parse_number(cell, mark) for cell in cells], dtype=float)
+        values = np.array(parse_numbers(cells, mark), dtype=float)
         absent = np.zeros(len(self), dtype=bool)
         for index in np.flatnonzero(~np.isfinite(values)):
             cell = cells[index]
@@ -193,10 +193,8 @@ class Table:
     def _position(self, column: str) -> int:
         positions = self._positions(column)
         if not positions:
-            by_case = {header.lower(): header for header in self.columns}
-            advice = suggest(column.lower(), by_case)
-            advice = next((f"Did you mean '{by_case[key]}'?" for key in by_case if advice.endswith(f"'{key}'?")), "")
-            raise InputError(f"{self.name} has no column '{column}'. {advice or suggest(column, self.columns)}")
+            like_headers = column.upper() if all(header.isupper() for header in self.columns) else column
+            raise InputError(f"{self.name} has no column '{column}'. {suggest(like_headers, self.columns)}")
         if len(positions) > 1:
             raise InputError(f"{self.name} has {len(positions)} columns named '{column}'. Rename all but one of them.")
         return positions[0]
@@ -225,8 +223,12 @@ class Table:
             first, second = sorted(cells.index(cell) for cell in evidence.values())
             problem = f"row {self.rows[first]} has {quote(cells[first])}. Use one decimal mark in the whole column"
             raise self._error(column, second, problem)
-        if evidence:
-            return next(iter(evidence))
+        for mark, proof in evidence.items():
+            # One slip such as 2,5 among 1.234 and 2.345 multiplies them by a thousand, so say what was done.
+            if grouped := next((cell for cell in cells if mark not in str(cell) and is_ambiguous(cell)), None):
+                reason = f"as row {self.rows[cells.index(proof)]} has {quote(proof)}"
+                self._note(column, f"read {quote(grouped)} as {_reading(grouped, mark)}, {reason}.")
+            return mark
         doubtful = [cell for cell in dict.fromkeys(cells) if is_ambiguous(cell)]
         if not doubtful:
             return "."
@@ -238,6 +240,8 @@ class Table:
             for mark in find_evidence(other)
         }
         commas = [cell for cell in doubtful if "," in spell(cell)]
+        if marks == {"."} and self.point_is_usual and not commas:
+            return "."
         if len(marks) == 1:
             mark, reason = marks.pop(), "as other columns have a decimal {}"
         elif not marks and self.point_is_usual and not commas:
@@ -261,7 +265,8 @@ class Table:
             cells = self._cells(column)
             parsed = {cell: parse_date(cell) for cell in dict.fromkeys(cells)}
             ok = [parsed[cell] is not None or (blank is not None and is_missing(cell)) for cell in cells]
-            self.require(np.array(ok), column, "a date is needed here. Write it like 2024-03-31 or 2024-03-31 14:30")
+            if not all(ok):
+                self.require(np.array(ok), column, _why_no_date(cells[ok.index(False)]))
             readings |= {(column, cell): reading for cell, reading in parsed.items() if reading is not None}
         if len(zones := {reading.zoned: place for place, reading in readings.items()}) == 2:
             column, cell = zones[False]
@@ -276,7 +281,7 @@ class Table:
             self.require(np.array([instant is not None for instant in instants]), column, problem)
             values = np.array(instants, dtype=np.int64).astype("datetime64[us]")
             if blank is not None:
-                values[[is_missing(cell) for cell in cells]] = np.datetime64(blank, "us")
+                values[[is_missing(cell) for cell in cells]] = np.array(blank, dtype=values.dtype)
             results.append(values)
         return results
 
@@ -320,6 +325,12 @@ def _why_no_number(cell: Cell, mark: str) -> str:
     if is_number(cell):
         return f"the decimal mark is a {MARK_NAMES[mark]}. Correct the cell, or `decimal` under `data`"
     return "a number is needed here. Write it without units or remarks, or delete the row"
+
+
+def _why_no_date(cell: Cell) -> str:
+    if is_number(cell):
+        return "a date is needed here. If this is a spreadsheet's day number, format the column as dates and save it"
+    return "a date is needed here. Write it like 2024-03-31 or 2024-03-31 14:30"
 
 
 def _kind(cells: list[Cell]) -> Literal["number", "date", "flag", "label"]:

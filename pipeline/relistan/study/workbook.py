@@ -90,12 +90,13 @@ def _choose_sheet(sheets: list[Any], name: str, wanted: str | None, expected: Se
         if (title := match_label(wanted, by_title)) is None:
             raise InputError(f"{name} has no sheet '{wanted}' (`sheet` under `data`). {suggest(wanted, by_title)}")
         return by_title[title]
-    scores = {}
+    scores, sizes = {}, {}
     for sheet in sheets if len(sheets) > 1 else ():
         top = [[_value(cell) for cell in row] for row in islice(_rows(sheet), SEARCHED_ROWS)]
-        if filled := sum(any(cell != "" for cell in record) for record in top):
+        if filled := sum(cell != "" for record in top for cell in record):
             named = max(count_expected(record, expected) for record in top)
-            scores[sheet.title] = (named, sheet.sheet_state == "visible", filled > 1)
+            scores[sheet.title] = (named, sheet.sheet_state == "visible", len(top) > 1)
+            sizes[sheet.title] = filled
     if not scores:
         return sheets[0]
     best = [title for title, score in scores.items() if score == max(scores.values())]
@@ -103,6 +104,7 @@ def _choose_sheet(sheets: list[Any], name: str, wanted: str | None, expected: Se
         raise InputError(
             f"{name} has the study's columns on several sheets: {', '.join(best)}. Set `sheet` under `data` to one."
         )
-    if others := [title for title in scores if title != best[0]]:
-        notes.append(f"Read sheet '{best[0]}', and not: {', '.join(others)}. Set `sheet` under `data` to change that.")
-    return by_title[best[0]]
+    fullest = max(best, key=lambda title: sizes[title])  # a cover sheet often comes first
+    if others := [title for title in scores if title != fullest]:
+        notes.append(f"Read sheet '{fullest}', and not: {', '.join(others)}. Set `sheet` under `data` to change that.")
+    return by_title[fullest]
