@@ -1,0 +1,103 @@
+"""A compiled Stan program, driven through CmdStan's command line."""
+
+import json
+import logging
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import stanio
+from cmdstanpy import CmdStanModel, write_stan_json
+
+from relistan.errors import FitError
+
+Draws = dict[str, np.ndarray]  # each chain x draw x the variable's own shape
+Data = Mapping[str, Any]
+
+# Our own diagnostics say all that CmdStanPy's log would, and say it in the results.
+logging.getLogger("cmdstanpy").disabled = True
+
+
+@dataclass(frozen=True)
+class Nuts:
+    """The settings of one run. A unit metric is not adapted, and suits coordinates that are already standard."""
+
+    chains: int
+    warmup: int
+    draws: int
+    seed: int
+    target_accept: float = 0.8
+    metric: str = "diag_e"
+    max_depth: int = 10
+
+
+@dataclass(frozen=True)
+class Program:
+    executable: Path
+    cores: int = 1
+
+    @contextmanager
+    def _scratch(self, data: Data) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(prefix="relistan-") as name:
+            write_stan_json(f"{name}/data.json", data)
+            yield Path(name)
+
+    def sample(self, data: Data, nuts: Nuts) -> Draws:
+        """Every variable, and the sampler's own columns such as `lp__` and `divergent__`."""
+        with self._scratch(data) as folder:
+            try:
+                fit = CmdStanModel(exe_file=self.executable).sample(
+                    str(folder / "data.json"),
+                    chains=nuts.chains,
+                    parallel_chains=min(self.cores, nuts.chains),
+                    seed=nuts.seed,
+                    iter_warmup=nuts.warmup,
+                    iter_sampling=nuts.draws,
+                    adapt_delta=nuts.target_accept,
+                    metric=nuts.metric,
+                    max_treedepth=nuts.max_depth,
+                    sig_figs=12,
+                    refresh=nuts.warmup + nuts.draws,
+                    show_progress=False,
+                    output_dir=folder,
+                )
+                table = fit.draws().swapaxes(0, 1)
+            except (RuntimeError, ValueError) as error:
+                raise FitError(f"Stan could not sample: {_last_words(folder) or error}") from error
+        variables = fit.metadata.method_vars | fit.metadata.stan_vars
+        return {name: variable.extract_reshape(table) for name, variable in variables.items()}
+
+    def _call(self, folder: Path, *arguments: str) -> tuple[str, np.ndarray]:
+        output = folder / "output.csv"
+        command = [str(self.executable), *arguments, "data", f"file={folder / 'data.json'}"]
+        command += ["output", f"file={output}", "sig_figs=16", "refresh=0"]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        lines = [line for line in output.read_text().splitlines() if line[:1] != "#"] if output.exists() else []
+        # An optimiser whose line search stalls still reports the best point that it found.
+        if len(lines) < 2 or (done.returncode and arguments[0] != "optimize"):
+            raise FitError(f"Stan's {arguments[0]} failed: {(done.stdout + done.stderr).strip()[-600:]}")
+        return lines[0], np.loadtxt(lines[1:], delimiter=",", ndmin=2)
+
+    def optimize(self, data: Data) -> Draws:
+        """The mode nearest to zero, as one draw of one chain."""
+        with self._scratch(data) as folder:
+            header, rows = self._call(folder, "optimize", "jacobian=1", "iter=1000", "init=0")
+        return {name: variable.extract_reshape(rows[None]) for name, variable in stanio.parse_header(header).items()}
+
+    def log_prob(self, data: Data, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The log density and its gradient at each row of `points`."""
+        with self._scratch(data) as folder:
+            (folder / "points.json").write_text(json.dumps({"params_r": points.tolist()}))
+            _, rows = self._call(folder, "log_prob", f"unconstrained_params={folder / 'points.json'}")
+        return rows[:, 0], rows[:, 1:]
+
+
+def _last_words(folder: Path) -> str:
+    """The end of the first chain's console, which holds Stan's reason."""
+    consoles = sorted(folder.glob("*stdout*.txt"))
+    return " ".join(consoles[0].read_text(errors="replace").strip().splitlines()[-4:]) if consoles else ""

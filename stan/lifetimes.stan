@@ -1,0 +1,143 @@
+// Competing failure modes with correlated site effects (Min, Hong, Meeker and Ostrouchov).
+//   log time to mode k = location[k] + x' coef[k] + effect[site, k] + spread[k] * Z
+//   Z is smallest extreme value, normal or logistic. A mixed mode has, with probability 1 - weight,
+//   another spread and a location that is later by a gap.
+//   effect ~ normal with covariance Sigma (x) Omega, less its mean over the sites;
+//   Omega = exp(-(distance / range)^power), or the identity.
+functions {
+  #include functions/priors.stan
+  #include functions/intervals.stan
+  #include functions/sites.stan
+
+  // A prior may be stated on a Weibull's shape (link 1) or scale (link 2), in place of its spread or location.
+  real linked(real x, data int link) {
+    return link == 1 ? inv(x) : link == 2 ? log(x) : x;
+  }
+
+  // Defined in lifetimes.hpp, with analytic gradients.
+  real mode_log_lik(vector coef, vector effect, vector form, data matrix X, data vector log_time,
+                    data array[] int pattern, data array[] int site, data array[ , ] int runs,
+                    data int mode, data int law, data int mixed);
+  vector correlated_coefficients(vector standard, vector omega, matrix root, data array[] int block_size,
+                                 data matrix guess, data matrix information);
+}
+data {
+  #include blocks/priors_data.stan
+  real prior_weight;            // 1, or 0 for maximum likelihood
+  int law;
+  int K;                        // failure modes
+  array[K] int mixed;
+  array[D] int link;
+  array[K] int anchored;        // whether the location is sampled relative to `anchor`, in spreads
+  vector[K] anchor, stretch;
+  int P, Q;
+  matrix[Q, P] X;               // one row per covariate pattern; the first column is 1
+
+  int N;                        // exact and right-censored times, and times of entry
+  vector[N] log_time;
+  array[N] int pattern, site;
+  int R;
+  array[R, 4] int runs;         // stretches of those rows: first, last, mode (0 survived), weight (< 0 entry)
+
+  int I, G;                     // intervals, each cut at G times
+  array[I, G] real interval_log_time;
+  array[I] int interval_pattern, interval_site, interval_mode, interval_count;
+
+  // The effects are expanded in an orthonormal basis in which Omega is block diagonal (basis.py).
+  int layout;                   // 0 no sites, 1 independent, 2 grid, 3 anywhere
+  int L;                        // sites
+  int B, M;
+  array[B] int block_size;
+  array[M] int block_entry;     // where the blocks' lower triangles lie in the projection of Omega
+  array[layout > 1 ? L : 0] int coefficient_of;  // each basis function's coefficient; L is the mean, held at zero
+  int LA, LB, DA, DB, PA, PB;
+  matrix[LA, LA] basis_a;       // along the first axis of a grid, or over all sites
+  matrix[LB, LB] basis_b;       // along the second axis, transposed
+  vector[DA * DB] log_distance; // distinct distances, from zero; on a grid, by the lag on each axis
+  matrix[PA, DA] lags_a;        // a grid's lags to pairs of its basis functions
+  matrix[DB, PB] lags_b;
+  array[layout == 3 ? L * L : 0] int distance_of;
+  int W;
+  vector[W] powers, inverse_ranges;
+  matrix[L - 1, K] guess, information;  // what the data alone say of each coefficient
+}
+transformed data {
+  int S = P + 5;                // a mode's scalars: coefficients, the four of `form`, the site sd
+  vector[DA * DB] apart = rep_vector(1, DA * DB);
+  if (layout > 1) apart[1] = 0;
+}
+parameters {
+  vector[F + J] raw;
+}
+transformed parameters {
+  vector[D] theta;              // each mode's scalars; partial correlations; range; power
+  matrix[L, K] effect = rep_matrix(0, L, K);
+  real log_density;             // of the unbounded scalars and the effects
+  {
+    vector[D + J] free = unstandardise(raw, origin, tilt, effect_scale);
+    theta = constrain(free, low, high);
+    real log_slope = 0;         // of the two changes of variable that follow
+    for (k in 1 : K) {
+      if (!anchored[k]) continue;
+      // A few failures pin the location to within a spread of the longest time: a funnel, undone here.
+      // With none they only bound it below, and `stretch` opens the other side to the prior.
+      int d = (k - 1) * S + 1;
+      real x = free[d];
+      real spread = linked(theta[d + P], link[d + P]);
+      free[d] = anchor[k] + spread * x + stretch[k] * log1p_exp(x);
+      theta[d] = bounded(free[d], low[d], high[d]);
+      log_slope += log(spread + stretch[k] * inv_logit(x));
+    }
+    if (W > 0 && low[D - 1] < high[D - 1]) {
+      // Bounding the range by the wall, rather than rejecting beyond it, avoids divergences.
+      real wall = fmin(high[D - 1], largest_range(theta[D], powers, inverse_ranges));
+      theta[D - 1] = bounded(free[D - 1], low[D - 1], wall);
+      log_slope += bounded_log_slope(free[D - 1], low[D - 1], wall)
+                   - bounded_log_slope(free[D - 1], low[D - 1], high[D - 1]);
+    }
+    log_density = prior_weight * (log_prior(theta, free, prior_kind, prior_args, low, high) + log_slope);
+
+    if (layout > 0) {
+      vector[M] omega = rep_vector(1, M);
+      if (layout > 1) {
+        vector[DA * DB] correlation = exp(-apart .* exp(theta[D] * (log_distance - log(theta[D - 1]))));
+        if (layout == 2) {
+          omega = to_vector(lags_a * to_matrix(correlation, DA, DB) * lags_b)[block_entry];
+        } else {
+          omega = to_vector(basis_a' * to_matrix(correlation[distance_of], L, L) * basis_a)[block_entry];
+        }
+      }
+      vector[K] site_sd;
+      for (k in 1 : K) site_sd[k] = theta[k * S];
+      vector[J + 1] c = correlated_coefficients(tail(free, J), omega, mode_root(site_sd, tail(theta, D - K * S)),
+                                                block_size, guess, information);
+      log_density += c[J + 1];
+      for (k in 1 : K) {
+        vector[L - 1] own = segment(c, (k - 1) * (L - 1) + 1, L - 1);
+        if (layout == 1) {
+          effect[ : , k] = helmert(own);
+        } else {
+          effect[ : , k] = to_vector(basis_a * to_matrix(append_row(own, 0)[coefficient_of], LA, LB) * basis_b);
+        }
+      }
+    }
+  }
+}
+model {
+  array[K] vector[4] form;
+  matrix[I > 0 ? Q : 0, K] location;
+  target += log_constant + log_density;
+  for (k in 1 : K) {
+    vector[P] coef = segment(theta, (k - 1) * S + 1, P);
+    form[k] = segment(theta, (k - 1) * S + P + 1, 4);
+    coef[1] = linked(coef[1], link[(k - 1) * S + 1]);
+    for (part in 1 : 2) form[k, part] = linked(form[k, part], link[(k - 1) * S + P + part]);
+    target += mode_log_lik(coef, effect[ : , k], form[k], X, log_time, pattern, site, runs, k, law, mixed[k]);
+    if (I > 0) location[ : , k] = X * coef;
+  }
+  for (i in 1 : I) {
+    vector[K] here;
+    for (k in 1 : K) here[k] = location[interval_pattern[i], k] + effect[interval_site[i], k];
+    target += interval_count[i] * interval_log_probability(interval_log_time[i], interval_mode[i], here, form, law, mixed);
+  }
+}
