@@ -47,6 +47,7 @@ class Design:
     factors: dict[str, list[str]] = field(default_factory=dict)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     typical: dict[str, str | float] = field(default_factory=dict)
+    levels: dict[str, np.ndarray] = field(default_factory=dict, repr=False)  # each factor's level in each row
     _products: list[_Product] = field(default_factory=list, repr=False)
     _centres: dict[Variable, float] = field(default_factory=dict, repr=False)
 
@@ -109,7 +110,9 @@ def build_design(table: Table, formula: str | None, baselines: Mapping[str, str]
     refuse_collinear(matrix, names, table.name)
     ranges = {name: (float(x.min()), float(x.max())) for name, x in data.items() if name not in factors}
     typical = {name: factors[name][0] if name in factors else float(x.mean()) for name, x in data.items()}
-    return Design(names, matrix, factors, ranges, dict(typical), products, centres)
+    return Design(
+        names, matrix, factors, ranges, dict(typical), {name: data[name] for name in factors}, products, centres
+    )
 
 
 def _expand(table: Table, formula: str) -> tuple[list[tuple[int, ...]], list[Variable]]:

@@ -1,0 +1,1 @@
+"""Diagnostics, summaries, LOO and evidence. Knows arrays, and no family."""

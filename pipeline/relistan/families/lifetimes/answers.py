@@ -1,0 +1,76 @@
+"""Reliability, life quantiles, mean life and forecasts, for each draw."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from relistan.families.interface import blocks
+from relistan.families.lifetimes.laws import Form, standard_quantile
+from relistan.families.lifetimes.likelihood import total_hazard
+from relistan.families.lifetimes.records import Lives
+
+MOST_BINOMIALS = 1000  # beyond this many rows, the total's first two moments say all that matters
+
+
+def reliability(time: float, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    return np.exp(-total_hazard(np.log(time), locations, forms))
+
+
+def log_life(p: float, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    """The log of the time by which a share `p` has failed by any mode."""
+
+    def quantiles(share: float) -> list[np.ndarray]:
+        modes = zip(locations, forms, strict=True)
+        return [
+            at + shift + s * standard_quantile(share, form.law) for at, form in modes for _, shift, s in form.parts()
+        ]
+
+    low, high = np.min(quantiles(p / len(forms)), axis=0), np.max(quantiles(p), axis=0)
+    while (high - low > 1e-10 * (1 + np.abs(high))).any():
+        middle = (low + high) / 2
+        is_early = total_hazard(middle, locations, forms) < -np.log1p(-p)
+        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+    return high
+
+
+@np.errstate(over="ignore")
+def mean_life(locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    if len(forms) == 1:
+        return np.exp(locations[0]) * forms[0].moment(1)
+    # The integral of the reliability over log time, on steps that are finest at the median.
+    low, centre, high = (log_life(p, locations, forms) for p in (0.25, 0.5, 0.75))
+    total, step = np.zeros_like(centre), 0.025
+    for u in np.arange(-8, 8, step):
+        log_time = centre + (high - low) * np.sinh(u) / 4
+        total += np.exp(log_time - total_hazard(log_time, locations, forms)) * np.cosh(u)
+    # A loglogistic tail falls as a power of time, and the powers of the modes add up.
+    power = sum(1 / np.max([spread for _, _, spread in form.parts()], axis=0) for form in forms)
+    return np.where((forms[0].law == 3) & (power <= 1), np.inf, total * step * (high - low) / 4)
+
+
+@np.errstate(divide="ignore")
+def forecast(
+    survivors: Lives,
+    horizons: list[float],
+    locate: Callable[[Lives], list[np.ndarray]],
+    forms: list[Form],
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Draws of the number of today's survivors that fail within each horizon, each from its own age."""
+    mean, variance, drawn = np.zeros((3, len(horizons), len(forms[0].spread)))
+    is_exact = len(survivors) <= MOST_BINOMIALS
+    for rows in blocks(len(survivors), mean.shape[1]):
+        own = survivors[rows]
+        locations, age = locate(own), own.lower[:, None]
+        now = total_hazard(np.log(age), locations, forms)
+        for h, horizon in enumerate(horizons):
+            p = np.clip(-np.expm1(now - total_hazard(np.log(age + horizon), locations, forms)), 0, 1)
+            if is_exact:
+                drawn[h] += rng.binomial(own.count[:, None], p).sum(axis=0)
+            else:
+                mean[h] += own.count @ p
+                variance[h] += own.count @ (p * (1 - p))
+    if is_exact:
+        return drawn.T
+    trials = np.clip(np.ceil(mean**2 / np.maximum(mean - variance, 1e-300)), 1, survivors.count.sum())
+    return rng.binomial(trials.astype(np.int64), np.minimum(mean / trials, 1)).T.astype(float)

@@ -1,0 +1,65 @@
+"""The likelihood of lives: row by row in NumPy, and laid out in runs for the kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from relistan.families.lifetimes.laws import Form, interval_log_times
+from relistan.families.lifetimes.records import Lives
+
+
+def total_hazard(log_time: np.ndarray, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    return np.sum([form.hazard(log_time - location) for location, form in zip(locations, forms, strict=True)], axis=0)
+
+
+def _intervals(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    """As interval_log_probability() in stan/functions/intervals.stan."""
+    cuts = interval_log_times(lives.lower, lives.upper, len(forms)).T[:, :, None]
+    hazards = np.array([form.hazard(cuts - location) for location, form in zip(locations, forms, strict=True)])
+    total, own = hazards.sum(axis=0), hazards[lives.mode, :, np.arange(len(lives))].swapaxes(0, 1)
+    rise = np.diff(total, axis=0)
+    share = np.diff(own, axis=0) / (rise + 1e-100) if len(forms) > 1 else 1
+    return np.log((-np.exp(total[0] - total[:-1]) * np.expm1(-rise) * share).sum(axis=0)) - total[0]
+
+
+@np.errstate(divide="ignore")
+def pointwise(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    """The row x draw log likelihood of one item, given that it lived to enter. `locations` are row x draw, by mode."""
+    log_time, result = np.log(lives.lower)[:, None], np.zeros(locations[0].shape)
+    for k, (location, form) in enumerate(zip(locations, forms, strict=True)):
+        own, other = (lives.mode == k) & ~lives.is_interval, (lives.mode != k) & ~lives.is_interval
+        result[own] += form.log_density(log_time[own] - location[own]) - log_time[own]
+        result[other] -= form.hazard(log_time[other] - location[other])
+    if (rows := lives.is_interval).any():
+        result[rows] = _intervals(lives[rows], [location[rows] for location in locations], forms)
+    if (rows := lives.entry > 0).any():
+        result[rows] += total_hazard(np.log(lives.entry[rows, None]), [location[rows] for location in locations], forms)
+    return result
+
+
+def kernel_data(lives: Lives, modes: int) -> dict[str, Any]:
+    """Rows in runs of one outcome and weight. Late entry divides by survival to entry: a survivor of negative weight."""
+    timed, late = lives[~lives.is_interval & (lives.lower > 0)], lives[lives.entry > 0]
+    outcome, weight = np.r_[timed.mode + 1, np.zeros(len(late), int)], np.r_[timed.count, -late.count]
+    order = np.lexsort((weight, outcome))
+    outcome, weight = outcome[order], weight[order]
+    first = np.flatnonzero(np.diff(outcome, prepend=-1) | np.diff(weight, prepend=0))
+    intervals = lives[lives.is_interval]
+    cuts = interval_log_times(intervals.lower, intervals.upper, modes)
+    failed = timed[timed.mode >= 0]
+    return {
+        "N": len(order),
+        "log_time": np.log(np.r_[timed.lower, late.entry])[order],
+        "pattern": np.r_[timed.pattern, late.pattern][order] + 1,
+        "site": np.r_[timed.site, late.site][order] + 1,
+        "R": len(first),
+        "runs": np.column_stack([first + 1, np.r_[first, len(order)][1:], outcome[first], weight[first]]),
+        "I": len(intervals),
+        "G": cuts.shape[1],
+        "interval_log_time": cuts,
+        "interval_pattern": intervals.pattern + 1,
+        "interval_site": intervals.site + 1,
+        "interval_mode": intervals.mode + 1,
+        "interval_count": intervals.count,
+        "log_constant": -float(failed.count @ np.log(failed.lower)),
+    }

@@ -1,0 +1,169 @@
+"""What a lifetimes fit reports: its quantities under their public names, its warnings, and what was read."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relistan.assess.summary import Summary
+from relistan.errors import InputError, suggest
+from relistan.families.interface import Quantity, shown
+from relistan.families.lifetimes import answers
+from relistan.families.lifetimes.state import State
+from relistan.study.choices import label
+from relistan.study.table import match_label
+
+if TYPE_CHECKING:
+    from relistan.families.lifetimes.problem import LifetimesProblem
+
+FAR = 2.0  # an answer extrapolates if it lies beyond this many times the longest observation
+OUTSIDE = 0.25  # or if a covariate lies outside its observed range by this share of that range
+
+
+def setting(problem: LifetimesProblem) -> tuple[np.ndarray, int | None]:
+    """The design row and the site that `ask.at` names."""
+    at, site = dict(problem.ask.at), None
+    for key in [key for key in at if match_label(key, [problem.roles.site or "site", "site"])]:
+        if problem.has_sites and not match_label(key, problem.design.typical):
+            if (name := match_label(at[key], problem.sites.labels)) is None:
+                raise InputError(f"ask.at: there is no site '{at[key]}'. {suggest(at[key], problem.sites.labels)}")
+            site = problem.sites.labels.index(name)
+    # A variant without a covariate gives the same answer at all its values.
+    unknown = [key for key in at if not match_label(key, problem.design.typical)]
+    for key in unknown:
+        if match_label(key, ["site", *problem.columns]):
+            del at[key]
+    return problem.design.at(at), site
+
+
+def _parameters(problem: LifetimesProblem, state: State) -> list[Quantity]:
+    order = [problem.modes.index(name) for name in problem.shown_modes]
+    by_mode = {"mode": problem.shown_modes} if len(order) > 1 else {}
+
+    def per_mode(name: str, values: np.ndarray, role: str = "parameter", **coords: list[str]) -> Quantity:
+        values = np.moveaxis(values[order], -1, 0)
+        return Quantity(name, values if by_mode else values[:, 0], by_mode | coords, role)  # type: ignore[arg-type]
+
+    def listed(name: str, axis: str, entries: dict[tuple[str, ...], np.ndarray]) -> list[Quantity]:
+        if list(entries) in ([], [()]):
+            return [Quantity(name, values) for values in entries.values()]
+        return [Quantity(name, np.stack(list(entries.values()), axis=-1), {axis: list(map(",".join, entries))})]
+
+    parts, mixtures = {}, {}
+    for k in order:
+        form, index = state.forms[k], problem.index(problem.modes[k])
+        for number, (_, shift, spread) in enumerate(form.parts(), 1):
+            parts[(*index, str(number)) if form.mixture else index] = state.coef[k, 0] + shift, spread
+        if form.mixture:
+            mixtures[index] = form.mixture
+
+    found = []
+    with np.errstate(over="ignore"):
+        if problem.law == 1:
+            found += listed("shape", "part", {index: 1 / spread for index, (_, spread) in parts.items()})
+            found += listed("scale", "part", {index: np.exp(location) for index, (location, _) in parts.items()})
+    found.append(per_mode("location", state.coef[:, 0]))
+    found += listed("spread", "part", {index: spread for index, (_, spread) in parts.items()})
+    found += listed("mixture_gap", "mixed_mode", {index: own[1] for index, own in mixtures.items()})
+    found += listed("mixture_weight", "mixed_mode", {index: own[2] for index, own in mixtures.items()})
+    if problem.design.terms:
+        found.append(per_mode("coef", state.coef[:, 1:], term=problem.design.terms))
+    if problem.has_sites:
+        found.append(per_mode("site_sd", state.site_sd))
+        pairs = {(problem.modes[j], problem.modes[k]): state.site_corr[j, k] for j, k in combinations(order, 2)}
+        found += listed("site_corr", "mode_pair", pairs)
+        if problem.site_kind != "independent":
+            found += [Quantity("site_range", state.site_range), Quantity("site_power", state.site_power)]
+        found.append(per_mode("site_effect", state.effect, "effect", site=problem.sites.labels))
+    return found
+
+
+@np.errstate(over="ignore")
+def quantities(problem: LifetimesProblem, state: State, rng: np.random.Generator) -> list[Quantity]:
+    """With the chains merged into one leading axis."""
+    ask, forms, here = problem.ask, state.forms, state.at(*setting(problem))
+    found = []
+
+    def answer(name: str, axis: str, points: list[float], values: np.ndarray) -> None:
+        found.append(Quantity(name, values, {axis: list(map(shown, points))}, "answer"))
+
+    if times := list(dict.fromkeys(ask.reliability)):
+        answer("reliability", "time", times, np.column_stack([answers.reliability(t, here, forms) for t in times]))
+    if shares := list(dict.fromkeys(ask.life)):
+        answer("life", "share", shares, np.exp(np.column_stack([answers.log_life(p, here, forms) for p in shares])))
+    if ask.mean_life:
+        found.append(Quantity("mean_life", answers.mean_life(here, forms), role="answer"))
+    if horizons := list(dict.fromkeys(ask.forecast)):
+        survivors = problem.lives[problem.lives.mode < 0]
+        counts = answers.forecast(survivors, horizons, lambda own: state.locations(problem.patterns, own), forms, rng)
+        answer("forecast", "horizon", horizons, counts)
+    return found + _parameters(problem, state)
+
+
+def _extrapolations(problem: LifetimesProblem, summaries: dict[str, Summary]) -> list[str]:
+    ask, lives = problem.ask, problem.lives
+    longest, oldest = lives.last_seen.max(), lives.lower[lives.mode < 0].max(initial=0)
+    reach = {label("reliability", [shown(time)]): time for time in ask.reliability}
+    reach |= {label("forecast", [shown(horizon)]): oldest + horizon for horizon in ask.forecast}
+    for name, summary in summaries.items():
+        if name.startswith("life[") or name == "mean_life":
+            reach[name] = summary.values.get("median", summary.values["mean"])
+    found = []
+    if far := [name for name, time in reach.items() if time > FAR * longest]:
+        found.append(
+            f"{', '.join(far)} extrapolate{'s' * (len(far) == 1)} far beyond the longest time observed "
+            f"({longest:.4g}), where the {problem.distribution} form is an assumption that the data cannot check."
+        )
+    for key, value in ask.at.items():
+        if column := match_label(key, problem.design.ranges):
+            low, high = problem.design.ranges[column]
+            if not low - OUTSIDE * (high - low) <= float(value) <= high + OUTSIDE * (high - low):
+                found.append(
+                    f"The answers extrapolate to {column} = {value}, far from the data ({low:g} to {high:g}). "
+                    "They hold only if the formula does so there."
+                )
+    return found
+
+
+def warnings(problem: LifetimesProblem, summaries: dict[str, Summary]) -> list[str]:
+    lives, found = problem.lives, []
+    if not problem.failures.any():
+        found.append("There are no failures: the data bound life from below, and the prior says the rest.")
+    for k, (mode, failures) in enumerate(zip(problem.modes, problem.failures, strict=True)):
+        own, by = lives[lives.mode == k], f" by {mode}" if problem.index(mode) else ""
+        spread = problem.scalars[(k + 1) * problem.stride - 5]
+        if failures and len(set(zip(own.lower, own.upper, strict=True))) == 1 and not spread.prior.is_fixed:
+            which = f"There is one failure{by}" if failures == 1 else f"All failures{by} are tied at one time"
+            found.append(f"{which}, so the spread of lives depends on its prior. Fix the shape if you know it.")
+        for factor, levels in problem.design.factors.items() if failures else []:
+            seen = set(problem.levels[factor][own.pattern])
+            if empty := [level for level in levels if level not in seen]:
+                found.append(
+                    f"No failure{by} has {factor} = {', '.join(empty)}. The data bound such a level's life "
+                    "from below only, so its estimate depends on the prior."
+                )
+    return found + _extrapolations(problem, summaries)
+
+
+def facts(problem: LifetimesProblem) -> dict[str, str]:
+    lives = problem.lives
+    found = {"units": f"{lives.count.sum():,}", "failures": f"{problem.failures.sum():,}"}
+    if len(problem.modes) > 1:
+        found |= {
+            f"failures by {name}": f"{problem.failures[problem.modes.index(name)]:,}" for name in problem.shown_modes
+        }
+    optional = {
+        "left-censored failures": lives.is_interval & (lives.lower == lives.entry),
+        "interval-censored failures": lives.is_interval & (lives.lower > lives.entry),
+        "late entries": lives.entry > 0,
+    }
+    found["survivors"] = f"{lives.count @ (lives.mode < 0):,}"
+    found |= {name: f"{lives.count @ rows:,}" for name, rows in optional.items() if rows.any()}
+    # A failure within an interval is counted to the interval's middle.
+    found["total exposure"] = f"{lives.count @ ((lives.lower + lives.last_seen) / 2 - lives.entry):,.10g}"
+    found["longest time"] = f"{lives.last_seen.max():,.6g}"
+    if len(problem.sites) > 1:
+        found["sites"] = f"{len(problem.sites):,}"
+    return found

@@ -1,0 +1,80 @@
+"""A study's finished fits, and what a family makes of them for the report."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from relistan.assess.record import Record
+from relistan.families.interface import Problem
+from relistan.families.posing import pose
+from relistan.study.load import Study
+from relistan.study.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One variant that has estimates, though it may not have converged."""
+
+    name: str
+    study: Study
+    table: Table
+    record: Record
+    draws_file: Path
+
+    @cached_property
+    def problem(self) -> Problem:
+        return pose(self.study, self.table, self.name).problem
+
+    @cached_property
+    def posterior(self) -> "xr.Dataset":
+        import xarray as xr
+
+        return xr.load_dataset(self.draws_file, group="posterior", engine="h5netcdf")
+
+
+@dataclass(frozen=True)
+class Results:
+    study: Study
+    table: Table
+    records: dict[str, Record]  # of every variant, in the study's order
+    fits: dict[str, Fitted]  # without those that failed outright
+    notes: list[str]  # what was assumed while reading
+    data_files: dict[str, str]  # the sha256 of each
+    programs: list[str]
+
+    @property
+    def lead(self) -> Fitted | None:
+        """The variant that the report speaks of: the first that converged, Bayesian if any is."""
+        return min(
+            self.fits.values(), key=lambda fit: (not fit.record.converged, fit.record.method != "bayes"), default=None
+        )
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str  # its file's stem under figures/
+    caption: str
+    figure: "Figure"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str  # its files' stem under tables/
+    caption: str
+    frame: "pd.DataFrame"  # shown as it is, without its index
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What `present(results)` in a family's present.py returns. All text is plain: the report escapes it."""
+
+    answer: list[str]  # sentences, in real units
+    warnings: list[str] = field(default_factory=list)  # beyond those in the records
+    pictures: list[Picture] = field(default_factory=list)
+    exhibits: list[Exhibit] = field(default_factory=list)

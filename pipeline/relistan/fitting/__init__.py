@@ -1,0 +1,1 @@
+"""Fits a posed problem with the engine, and assesses the result."""

@@ -1,0 +1,98 @@
+"""Samples a posterior until it converges and its evidence is precise, within bounds."""
+
+import math
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from relistan.assess.convergence import faults
+from relistan.assess.evidence import TARGET_ERROR, EvidenceError, estimate_evidence
+from relistan.assess.record import Record
+from relistan.engine.program import Data, Draws, Nuts, Program
+from relistan.errors import FitError
+from relistan.families.interface import Problem
+from relistan.fitting.fit import Fit, describe
+from relistan.fitting.mode import find_coordinates
+from relistan.study.schema import Sampler
+
+CAREFUL = (0.95, 0.99, 0.999)  # the target acceptance rates tried after divergences
+MOST_DRAWS = 16  # how many times the draws asked for may be taken for the evidence
+MOST_WORK = 5e7  # and a bound on draws times the cost of a gradient, which spares large problems
+
+
+def first_run(problem: Problem, sampler: Sampler) -> Nuts:
+    """A large problem's coordinates are standard already: only its step size needs warming up."""
+    warmup, accept, metric = (150, 0.8, "unit_e") if problem.is_large else (500, 0.9, "diag_e")
+    return Nuts(
+        sampler.chains, sampler.warmup or warmup, sampler.draws, sampler.seed, sampler.target_accept or accept, metric
+    )
+
+
+def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:
+    """Smaller steps cure divergences, and more draws the rest."""
+    nuts = replace(nuts, metric="diag_e", warmup=max(nuts.warmup, 500 if nuts.metric == "unit_e" else 1000))
+    if not diverged:
+        return replace(nuts, draws=2 * nuts.draws)
+    accept = next((rate for rate in CAREFUL if rate > nuts.target_accept), (1 + nuts.target_accept) / 2)
+    return replace(nuts, target_accept=accept, max_depth=10 if accept < 0.99 else 12)
+
+
+def _judged(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
+    fit = describe(problem, draws, rng)
+    record = fit.record
+    groups = [
+        {name: summary.values for name, summary in record.summaries.items() if record.roles[name] == role}
+        for role in ("parameter", "effect")
+    ]
+    record.faults = faults(int(record.comparison["divergences"]), *groups)
+    if (np.ptp(draws["lp__"], axis=1) == 0).any():
+        record.faults.append("a chain never moved")
+    return fit
+
+
+def _add_evidence(record: Record, program: Program, problem: Problem, data: Data, draws: Draws, seed: int) -> None:
+    try:
+        if record.faults:
+            raise EvidenceError("the fit did not converge")
+        evidence = estimate_evidence(
+            draws["raw"],
+            draws["lp__"],
+            lambda points: program.log_prob(data, points)[0],
+            [scalar.label for scalar in problem.scalars if not scalar.prior.is_proper],
+            data["F"],
+            np.random.default_rng([seed, 1]),
+        )
+    except (EvidenceError, FitError) as error:
+        record.no_evidence = str(error)
+        return
+    record.comparison["log_evidence"] = evidence.log_value
+    record.comparison["log_evidence_se"] = evidence.error
+    record.comparison["log_evidence_laplace"] = evidence.laplace
+
+
+def _more_precise(nuts: Nuts, error: float, problem: Problem, sampler: Sampler) -> Nuts | None:
+    most = min(MOST_DRAWS * sampler.draws, MOST_WORK / nuts.chains / (problem.rows + 10 * problem.effects))
+    wanted = int(min(nuts.draws * max(2, math.ceil(1.2 * (error / TARGET_ERROR) ** 2)), most))
+    return replace(nuts, draws=wanted) if error > TARGET_ERROR and wanted >= 1.5 * nuts.draws else None
+
+
+def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evidence: bool = True) -> tuple[Fit, Draws]:
+    """The last attempt's fit, whether or not it converged."""
+    data = find_coordinates(program, problem).apply(problem.stan_data())
+    nuts: Nuts | None = first_run(problem, sampler)
+    runs: list[dict[str, object]] = []
+    retries = sampler.retries
+    while nuts:
+        nuts = replace(nuts, seed=(sampler.seed + 7919 * len(runs)) % 2**31)
+        draws = program.sample(data, nuts)
+        fit = _judged(problem, draws, np.random.default_rng(nuts.seed))
+        runs.append(asdict(nuts) | {"faults": fit.record.faults})
+        if evidence:
+            _add_evidence(fit.record, program, problem, data, draws, nuts.seed)
+        if fit.record.faults:
+            nuts = _more_careful(nuts, fit.record.comparison["divergences"] > 0) if retries else None
+            retries -= 1
+        else:
+            nuts = _more_precise(nuts, fit.record.comparison.get("log_evidence_se", 0), problem, sampler)
+    fit.record.runs = runs
+    return fit, draws

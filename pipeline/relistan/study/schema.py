@@ -1,0 +1,131 @@
+"""The keys of study.yaml that every family shares, and the wording of errors in any of them."""
+
+import re
+import typing
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from relistan.errors import InputError, suggest
+from relistan.study.dialect import Dialect
+
+T = TypeVar("T")
+Many = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+
+def keyword(text: object) -> str:
+    """Keys and options are read regardless of letter case, and with spaces or hyphens for underscores."""
+    return re.sub(r"[\s-]+", "_", str(text).strip().lower())
+
+
+def one_of(*synonyms: tuple[str, str]) -> BeforeValidator:
+    return BeforeValidator(lambda value: dict(synonyms).get(keyword(value), keyword(value)))
+
+
+class Section(BaseModel):
+    """A mapping in study.yaml. A key left empty counts as absent."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        keys = [keyword(key) for key in value]
+        if repeated := [key for key in keys if keys.count(key) > 1]:
+            raise ValueError(f"'{repeated[0]}' is given twice. Keep one")
+        return {key: item for key, item in zip(keys, value.values(), strict=True) if item is not None}
+
+
+class Source(Section, Dialect):
+    """Where the table comes from. Each family adds the roles of its columns."""
+
+    file: str | None = None
+    dataset: str | None = None
+
+    def columns(self) -> list[str]:
+        """The headers that the roles name."""
+        values = [value for key, value in self if key not in Source.model_fields and key not in self.settings()]
+        return [name for value in values for name in (value if isinstance(value, list) else [value]) if name]
+
+    @classmethod
+    def settings(cls) -> tuple[str, ...]:
+        """The family's keys under `data` that name no column."""
+        return ()
+
+
+class Sampler(Section):
+    chains: int = Field(4, ge=2, le=64)
+    draws: int = Field(1000, ge=50, le=1_000_000)
+    warmup: int | None = Field(None, ge=150, le=1_000_000)
+    seed: int = Field(1, ge=0, le=2**31 - 1)
+    target_accept: Probability | None = None
+    retries: int = Field(3, ge=0, le=5)
+
+
+class Variant(Section):
+    note: str = ""
+    model: dict[str, Any] = Field(default_factory=dict)
+    priors: dict[str, Any] = Field(default_factory=dict)
+    ask: dict[str, Any] = Field(default_factory=dict)
+    sampler: dict[str, Any] = Field(default_factory=dict)
+
+
+class Units(Section):
+    time: str = ""
+    exposure: str = ""
+
+
+class StudyFile(Variant):
+    format: Annotated[Literal["1"], one_of(("1.0", "1"))]
+    family: Annotated[str, one_of()]
+    title: str = ""
+    label: str = ""
+    data: dict[str, Any]
+    units: Units = Units()
+    variants: dict[str, Variant | None] = Field(default_factory=dict)
+    published: str | None = None
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def _keys_at(annotation: Any, path: tuple[int | str, ...]) -> list[str]:
+    """The keys that the section at `path` accepts."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields
+        return _keys_at(fields[str(path[0])].annotation, path[1:]) if path else list(fields)
+    inside = path[1:] if typing.get_origin(annotation) in (dict, list) else path
+    return [key for part in typing.get_args(annotation) for key in _keys_at(part, inside)]
+
+
+def validate(section: type[S], content: Any, file: str, prefix: str = "") -> S:
+    """Checks `content`, and words its first fault for the person who typed it."""
+    try:
+        return section.model_validate(content)
+    except ValidationError as error:
+        # A misspelt key also shows up as a missing one, and the spelling is the cause.
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    path, kind, found = fault["loc"], fault["type"], fault["input"]
+    key = ".".join(filter(None, [prefix, *(part for part in path if isinstance(part, str))]))
+    if kind == "extra_forbidden":
+        message = f"unknown key '{key}'. {suggest(str(path[-1]), _keys_at(section, path[:-1]))}"
+    elif kind == "missing":
+        message = f"the key '{key}' is missing. Add it{', as `format: 1`' if key == 'format' else ''}."
+    elif key == "format":
+        message = f"key 'format': this relistan reads format 1, not '{found}'. Correct it, or upgrade relistan."
+    elif kind == "literal_error":
+        options = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
+        message = f"key '{key}': '{found}' is not an option. {suggest(str(found), options)}"
+    elif kind == "value_error":
+        message = (f"key '{key}': " if key else "") + f"{fault['ctx']['error']}."
+    elif kind in ("dict_type", "model_type"):
+        message = f"key '{key}': found '{found}', but it should hold `key: value` pairs."
+    else:
+        wanted = fault["msg"].replace("Input should", "it should").split(", unable")[0].replace("a valid ", "a ")
+        message = f"key '{key}': found '{found}', but {wanted.replace('a integer', 'a whole number')}."
+    raise InputError(f"{file}: {message}")
