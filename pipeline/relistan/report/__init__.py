@@ -1,0 +1,1 @@
+"""Tables, scorecard and HTML, from a study's results."""

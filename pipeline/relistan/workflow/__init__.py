@@ -1,0 +1,1 @@
+"""Plans a run, and holds the jobs that the Snakemake rules call."""

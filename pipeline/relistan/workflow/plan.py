@@ -1,0 +1,127 @@
+"""A study's plan: what it says, and a key for each piece of work that covers all that the piece depends on.
+
+Finished work is a file named after its key, so an edit redoes exactly what it affects, and no timestamp or
+metadata can pass off a stale result. A plan that is up to date is read without importing anything heavy.
+"""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from relistan.bundle import STAN
+from relistan.engine.sources import fingerprint
+from relistan.storage import digest, sha256, write_text
+from relistan.study.datasets import DATASETS, locate
+from relistan.study.load import Study, load_study, to_study
+from relistan.version import __version__
+from relistan.workflow.ledger import WORK, Ledger
+
+REPORT_FILES = (
+    "estimates.csv",
+    "comparison.csv",
+    "bayes_factors.csv",
+    "scorecard.csv",
+    "provenance.json",
+    "report.html",
+)
+
+
+@dataclass(frozen=True)
+class FitPlan:
+    key: str
+    program: str
+    rows: int
+    effects: int
+    chains: int
+    draws: int
+    is_large: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    key: str
+    path: str
+    content: dict[str, Any]  # study.yaml as it was read, so that an edit during a run cannot reach its jobs
+    data_files: dict[str, str]  # the sha256 of each
+    table_key: str
+    fits: dict[str, FitPlan]
+    notes: list[str]
+
+    def study(self) -> Study:
+        return to_study(self.content, Path(self.path))
+
+    def table_file(self, folder: Path) -> Path:
+        return folder / WORK / "tables" / f"{self.table_key}.json"
+
+    def record_file(self, folder: Path, variant: str) -> Path:
+        return folder / WORK / "fits" / variant / f"{self.fits[variant].key}.json"
+
+    @classmethod
+    def load(cls, folder: Path) -> "Plan":
+        saved = json.loads(plan_file(folder).read_text(encoding="utf-8"))
+        return cls(**saved | {"fits": {name: FitPlan(**fit) for name, fit in saved["fits"].items()}})
+
+
+def plan_file(folder: Path) -> Path:
+    return folder / WORK / "plan.json"
+
+
+def data_hashes(study: Study) -> dict[str, str]:
+    """Empty where the study names no file that exists, which checking it then reports."""
+    if dataset := DATASETS.get(str(study.data.get("dataset")).strip()):
+        return dataset.files
+    return {path.name: sha256(path)} if (path := study.data_file) and path.is_file() else {}
+
+
+def _checked(study: Study, key: str) -> Plan:
+    """Reads the data and poses every variant, which raises InputError for whatever is wrong."""
+    from relistan.families.posing import pose_all, read_data
+    from relistan.report.published import read_published
+
+    hashes = data_hashes(study)
+    posed, notes = pose_all(study, read_data(study))
+    read_published(study)
+    table_key, fits = digest(__version__, hashes, sorted(study.data.items())), {}
+    for name, own in posed.items():
+        problem, variant = own.problem, study.variants[name]
+        priors = [
+            (scalar.label, scalar.prior.name, scalar.prior.args, scalar.prior.bounds) for scalar in problem.scalars
+        ]
+        settings = sorted(variant.model.items()), sorted(variant.ask.items()), own.sampler.model_dump()
+        unit = study.units.time if "end" in study.data else ""  # only dates make the unit more than a label
+        program = fingerprint(STAN / f"{problem.program}.stan")
+        fit_key = digest(table_key, study.family, study.label, unit, program, priors, settings)
+        sizes = problem.rows, problem.effects, own.sampler.chains, own.sampler.draws, problem.is_large
+        fits[name] = FitPlan(fit_key, problem.program, *sizes)
+    return Plan(key, str(study.path), study.content, hashes, table_key, fits, notes)
+
+
+def _forget_unfinished(plan: Plan, folder: Path) -> None:
+    """A fit that failed outright is tried again, as is one whose draws have been deleted."""
+    for variant in plan.fits:
+        if not (folder / variant / "posterior.nc").exists():
+            plan.record_file(folder, variant).unlink(missing_ok=True)
+
+
+def make_plan(path: Path, folder: Path) -> Plan:
+    """Checks the study unless it is as last time, and makes sure that its results would overwrite nothing else."""
+    study = load_study(path.resolve())
+    if dataset := DATASETS.get(str(study.data.get("dataset")).strip()):
+        locate(dataset)
+    published = study.published and study.published.is_file() and sha256(study.published)
+    programs = [fingerprint(program) for program in sorted(STAN.glob("*.stan"))]
+    key = digest(__version__, study.path, study.content, data_hashes(study), published, programs)
+    try:
+        plan = Plan.load(folder)
+    except (OSError, ValueError, TypeError, KeyError):
+        plan = None
+    is_new = plan is None or plan.key != key
+    if plan is None or is_new:
+        plan = _checked(study, key)
+    for name in [*REPORT_FILES, "figures/.any", "tables/.any", *(f"{variant}/posterior.nc" for variant in plan.fits)]:
+        Ledger(folder).check(name)
+    if is_new:
+        write_text(plan_file(folder), json.dumps(asdict(plan), default=str))
+    _forget_unfinished(plan, folder)
+    return plan
