@@ -22,6 +22,7 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   site_corr: uniform(-0.95, 0.95)
   site_range: inv_gamma(5, 1)
   site_power: uniform(0, 2)
+ask: {layouts: [[row, physical_column]]}
 sampler: {seed: 1}
 variants:
   weibull_pexp:

@@ -70,3 +70,4 @@ class Ask(Section):
     forecast: Many[Positive] = Field(default_factory=list)
     at: dict[str, str] = Field(default_factory=dict)
     correlation: Correlation | None = None
+    layouts: list[list[str]] = Field(default_factory=list)  # other columns by which to draw the sites

@@ -18,7 +18,7 @@ from relistan.families.lifetimes.likelihood import kernel_data, pointwise
 from relistan.families.lifetimes.options import Ask, Model, Roles
 from relistan.families.lifetimes.parameters import Setting, mode_scalars, site_scalars
 from relistan.families.lifetimes.records import Lives, read_lives
-from relistan.families.lifetimes.sites import check_sites, read_sites
+from relistan.families.lifetimes.sites import check_sites, read_sites, site_positions
 from relistan.families.lifetimes.state import State, correlations
 from relistan.study.choices import PriorChoices
 from relistan.study.formula import build_design
@@ -44,6 +44,7 @@ class LifetimesProblem(Problem):
         self.site_kind: str = model.sites or (
             "exponential" if roles.coordinates else "independent" if roles.site else "none"
         )
+        self.layouts = [site_positions(table, axes, site) for axes in ask.layouts]
         self.has_sites = self.site_kind != "none"
         if self.has_sites:
             check_sites(self.sites, self.site_kind)

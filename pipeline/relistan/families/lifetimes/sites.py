@@ -46,22 +46,32 @@ def _geometry(axes: list[str], distance: Distance) -> tuple[np.ndarray, np.ndarr
     return np.broadcast_to(distance.scale or 1.0, len(axes)), period
 
 
+def _points(table: Table, axes: list[str], period: np.ndarray | float) -> np.ndarray:
+    points = np.array([table.numbers(axis) for axis in axes]).reshape(len(axes), len(table)).T
+    return np.where(np.isinf(period), points, points % np.where(np.isinf(period), 1, period))
+
+
+def site_positions(table: Table, axes: list[str], site: np.ndarray, period: np.ndarray | float = np.inf) -> np.ndarray:
+    """Each site's values of these columns, on which its rows must agree."""
+    points = _points(table, axes, period)
+    position = points[np.unique(site, return_index=True)[1]]
+    for axis, same in zip(axes, (points == position[site]).T, strict=True):
+        table.require(same, axis, "an earlier row puts this site elsewhere. Give each site one position")
+    return position
+
+
 def read_sites(table: Table, roles: Roles, distance: Distance) -> tuple[Sites, np.ndarray]:
     """The sites and each row's own. Without names, rows at one point share a site."""
     axes = roles.coordinates
     scale, period = _geometry(axes, distance) if axes else (np.ones(0), np.ones(0))
-    points = np.array([table.numbers(axis) for axis in axes]).reshape(len(axes), len(table)).T
-    points = np.where(np.isinf(period), points, points % np.where(np.isinf(period), 1, period))
     if roles.site:
         names = table.labels(roles.site)
         labels = sort_labels(names)
         place = {name: i for i, name in enumerate(labels)}
         site = np.array([place[name] for name in names.tolist()])
-        position = points[np.unique(site, return_index=True)[1]]
-        for axis, same in zip(axes, (points == position[site]).T, strict=True):
-            table.require(same, axis, "an earlier row puts this site elsewhere. Give each site one position")
+        position = site_positions(table, axes, site, period)
     elif axes:
-        position, site = np.unique(points, axis=0, return_inverse=True)
+        position, site = np.unique(_points(table, axes, period), axis=0, return_inverse=True)
         labels = [":".join(map(shown, point)) for point in position[: MAX_SITES + 1]]
     else:
         labels, position, site = [""], np.zeros((1, 0)), np.zeros(len(table), int)
