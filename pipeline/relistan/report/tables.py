@@ -1,14 +1,37 @@
 """The result tables that every study has."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
-from relistan.families.results import Results
+from relistan.assess.loo import HIGH_K
+from relistan.assess.record import Record
+from relistan.families.results import Exhibit, Results
+from relistan.report.caveats import caveat, sentences
+from relistan.report.computed import looic_difference
 
 ESTIMATES = ["mean", "sd", "q025", "q05", "median", "q95", "q975", "hpd_low", "hpd_high"]
 ESTIMATES += ["mcse", "ess_bulk", "ess_tail", "r_hat"]
 COMPARISON = ["divergences", "cpu_seconds", "looic", "looic_se", "pareto_k_max"]
 COMPARISON += ["log_evidence", "log_evidence_se", "log_evidence_laplace", "dic", "rb_share"]
+EXHIBITED = {  # with the header and the decimals of each
+    "looic": ("LOOIC", 1),
+    "difference": ("Above the best", 1),
+    "difference_se": ("SE of difference", 1),
+    "pareto_k_max": ("Largest Pareto k", 2),
+    "log_evidence": ("Log evidence", 3),
+    "log_evidence_se": ("SE of evidence", 3),
+    "log_evidence_laplace": ("Laplace", 3),
+    "dic": ("DIC", 1),
+}
+
+
+def _with_caveats(frame: pd.DataFrame, caveats: dict[str, str]) -> pd.DataFrame:
+    """A last column, which is there only if some row needs it."""
+    if any(caveats.values()):
+        frame.insert(frame.shape[1], "caveat", frame.iloc[:, 0].map(caveats), allow_duplicates=True)
+    return frame
 
 
 def estimates(results: Results) -> pd.DataFrame:
@@ -17,7 +40,8 @@ def estimates(results: Results) -> pd.DataFrame:
         for variant, record in results.records.items()
         for name, summary in record.summaries.items()
     ]
-    return pd.DataFrame(rows, columns=["variant", "quantity", *ESTIMATES])
+    frame = pd.DataFrame(rows, columns=["variant", "quantity", *ESTIMATES])
+    return _with_caveats(frame, {name: caveat(results, [name]) for name in results.fits})
 
 
 def comparison(results: Results) -> pd.DataFrame:
@@ -25,11 +49,51 @@ def comparison(results: Results) -> pd.DataFrame:
         {"variant": variant, "converged": record.converged} | record.comparison
         for variant, record in results.records.items()
     ]
-    return pd.DataFrame(rows, columns=["variant", "converged", *COMPARISON])
+    frame = pd.DataFrame(rows, columns=["variant", "converged", *COMPARISON]).astype({"divergences": "Int64"})
+    return _with_caveats(frame, {name: caveat(results, [name]) for name in results.records})
 
 
+@np.errstate(over="ignore")
 def bayes_factors(results: Results) -> pd.DataFrame:
-    evidence = comparison(results).set_index("variant")["log_evidence"].astype(float)
-    with np.errstate(over="ignore"):
-        factors = np.exp(np.subtract.outer(evidence.to_numpy(), evidence.to_numpy()))
-    return pd.DataFrame(factors, evidence.index, list(evidence.index)).reset_index(allow_duplicates=True)
+    """The row's variant against the column's."""
+    names = list(results.records)
+    evidence = [record.comparison.get("log_evidence", math.nan) for record in results.records.values()]
+    frame = pd.DataFrame(np.exp(np.subtract.outer(evidence, evidence)), columns=names)
+    frame.insert(0, "variant", names, allow_duplicates=True)
+    return _with_caveats(frame, dict.fromkeys(names, caveat(results, names)))
+
+
+def _comparison_caption(results: Results) -> str:
+    records = [record for record in results.records.values() if not record.error]
+    weighed = [record for record in records if "log_evidence" in record.comparison]
+    parts = ["Model comparison"]
+    if results.lead and any("looic" in record.comparison for record in records):
+        parts.append(
+            f"LOOIC leaves out {results.lead.problem.loo_unit}, and lower is better. A difference within two "
+            f"standard errors (SE) decides nothing, and a Pareto k above {HIGH_K} makes LOOIC unreliable"
+        )
+    if weighed:
+        parts.append("Log evidence is by bridge sampling, with Laplace's approximation beside it; higher is better")
+    if any(record.default_priors for record in weighed):
+        parts.append("Default priors take their scale from the data, so state your own before using a Bayes factor")
+    return sentences(*parts, *(f"Evidence is withheld: {own.no_evidence}" for own in records if own.no_evidence))
+
+
+def comparison_exhibit(results: Results) -> Exhibit:
+    """Without the columns that apply to no variant. The best is the converged fit of least LOOIC."""
+    scored = [record for record in results.records.values() if "looic" in record.comparison]
+    best = min(scored, key=lambda record: (not record.converged, record.comparison["looic"]), default=Record())
+    rows = []
+    for name, record in results.records.items():
+        figures = dict(record.comparison)
+        if len(scored) > 1:
+            figures["difference"], figures["difference_se"] = looic_difference(record, best)
+        row = {
+            "Variant": name,
+            "Fit": "failed" if record.error else "did not converge" if record.faults else "converged",
+        }
+        for key, (header, decimals) in EXHIBITED.items():
+            row[header] = "" if math.isnan(value := figures.get(key, math.nan)) else f"{value:.{decimals}f}"
+        rows.append(row)
+    frame = pd.DataFrame(rows)
+    return Exhibit("comparison", _comparison_caption(results), frame.loc[:, (frame != "").any()])
