@@ -14,6 +14,7 @@ priors:
   shape_sd: weibull(1.658, 0.599166)
 ask: {job: {length: 0.00833333, start: [1, 5, 10]}}  # six hours of a 30-day month
 sampler: {seed: 1}
+published: published.csv
 variants:
   m1:
     note: &post_hoc "Post hoc: the printed hyperpriors are put on the variances, because that matches Table 2."

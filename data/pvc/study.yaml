@@ -7,6 +7,7 @@ data: {file: prism_digital.csv, source: source, failures: failures, exposure: mi
 units: {exposure: million hours}
 # The curve's lower tail is so flat that it takes this many draws to place its 5% point.
 sampler: {draws: 10000, seed: 1}
+published: published.csv
 variants:
   base:
     model: {population: lognormal}

@@ -24,6 +24,7 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   site_power: uniform(0, 2)
 ask: {layouts: [[row, physical_column]]}
 sampler: {seed: 1}
+published: published.csv
 variants:
   weibull_pexp:
     model: {distribution: weibull, sites: power_exponential}
