@@ -68,7 +68,7 @@ def canvas(rows: int = 1, columns: int = 1, height: float = 3.8, **subplots: Any
 
 
 def line(index: int) -> dict[str, Any]:
-    """Keywords for one of several lines. Neighbours differ in dash as well as colour, so that they survive a printer."""
+    """Keywords for one of several lines. Neighbours differ in dash as well as colour, for grey printers."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 

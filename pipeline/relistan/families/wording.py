@@ -71,9 +71,9 @@ def points(summary: Summary) -> tuple[float, float, float]:
     return low, middle, high
 
 
-def distinct(values: Sequence[float], show: Callable[[float, int], str] = number) -> list[str]:
-    """Each with two significant digits, or as many more as it takes to tell them apart."""
-    for digits in range(2, MOST_DIGITS + 1):
+def distinct(values: Sequence[float], show: Callable[[float, int], str] = number, least: int = 2) -> list[str]:
+    """Each with the `least` significant digits, or as many more as it takes to tell them apart."""
+    for digits in range(least, MOST_DIGITS + 1):
         texts = [show(value, digits) for value in values]
         if len(set(texts)) == len(set(values)):
             break
