@@ -1,0 +1,218 @@
+"""What a lifetimes fit says, in plain words and the study's own unit of time."""
+
+from itertools import combinations
+
+import numpy as np
+
+from relistan.assess.loo import HIGH_K, total_error
+from relistan.families.interface import shown
+from relistan.families.lifetimes import reported
+from relistan.families.lifetimes.contrasts import contrasts
+from relistan.families.lifetimes.posterior import Posterior
+from relistan.families.lifetimes.problem import LifetimesProblem
+from relistan.families.results import Results
+from relistan.families.wording import counted, given, interval, listed, number, percent, with_unit
+from relistan.study.table import match_label
+
+MOST_MODES, MOST_COVARIATES = 4, 3
+SMALL_DIFFERENCE = 4  # in LOOIC
+
+
+def _said(points: np.ndarray, unit: str = "") -> str:
+    return interval(points[0], points[1], points[2], unit)
+
+
+def _share(points: np.ndarray) -> str:
+    return interval(points[0], points[1], points[2], show=percent)
+
+
+def _modes(problem: LifetimesProblem) -> list[str]:
+    """The most frequent, in the order of the tables."""
+    return [mode for mode in problem.shown_modes if mode in problem.modes[:MOST_MODES]]
+
+
+def _life(problem: LifetimesProblem, mode: str) -> str:
+    return f"the time to failure by {mode}" if problem.index(mode) else "life"
+
+
+def lives(posterior: Posterior) -> list[str]:
+    ask, unit, found = posterior.problem.ask, posterior.unit, []
+    for share in dict.fromkeys(ask.life):
+        life, part = _said(posterior.points("life", shown(share)), unit), given(100 * share)
+        found.append(f"The B{part} life, by which {part}% of units fail, is {life}.")
+    for time in dict.fromkeys(ask.reliability):
+        reliability = _share(posterior.points("reliability", shown(time)))
+        found.append(
+            f"The reliability at {with_unit(given(time), unit) if unit else f'time {given(time)}'} is {reliability}."
+        )
+    if ask.mean_life:
+        mean = posterior.points("mean_life")
+        found.append(
+            f"The mean life is {_said(mean, unit)}."
+            if np.isfinite(mean[1])
+            else "The fitted distribution has so long a tail that there is no mean life."
+        )
+    return found
+
+
+def asked_covariates(problem: LifetimesProblem) -> list[str]:
+    """Those at which the answers hold, and their site if they have one."""
+    asked = {match_label(key, problem.design.typical): value for key, value in problem.ask.at.items()}
+    found = [
+        f"{name} = {asked.get(name, value if isinstance(value, str) else number(value))}"
+        for name, value in sorted(problem.design.typical.items(), key=lambda item: item[0] not in asked)
+    ]
+    site = reported.setting(problem)[1]
+    return found + ([] if site is None else [f"site {problem.sites.labels[site]}"])
+
+
+def setting(problem: LifetimesProblem) -> list[str]:
+    where = [f"for {listed(asked)}"] if (asked := asked_covariates(problem)) else []
+    if problem.has_sites and reported.setting(problem)[1] is None:
+        where.append("at an average site")
+    if not (where and (problem.ask.life or problem.ask.reliability or problem.ask.mean_life)):
+        return []
+    return [f"These figures hold {', '.join(where)}." + ("" if problem.ask.at else " The key ask.at chooses others.")]
+
+
+def forecasts(posterior: Posterior) -> list[str]:
+    problem, found = posterior.problem, []
+    survivors = problem.lives.count @ (problem.lives.mode < 0)
+    if problem.ask.forecast and not survivors:
+        return ["No unit is still running, so there are no failures to forecast."]
+    for horizon in dict.fromkeys(problem.ask.forecast):
+        values = posterior.fit.record.summaries[f"forecast[{shown(horizon)}]"].values
+        low, high = (values.get(key, values["mean"]) for key in ("q05", "q95"))
+        band = f" (90% prediction interval {low:,.0f} to {high:,.0f})" if posterior.is_bayes else ""
+        expected = f"{values['mean']:,.0f}" if values["mean"] >= 10 else number(values["mean"], 2)
+        found.append(
+            f"Among the {counted(survivors, 'unit')} still running, the expected number of failures in the next "
+            f"{with_unit(given(horizon), posterior.unit or 'units of time')} is {expected}{band}."
+        )
+    return found
+
+
+def _shape(posterior: Posterior, mode: str) -> str:
+    problem, index = posterior.problem, posterior.problem.index(mode)
+    rate = f"failure rate by {mode}" if index else "failure rate"
+    shape = posterior.points("shape", *index)
+    if any(s.name in ("shape", "spread") and s.index == index and s.prior.is_fixed for s in problem.scalars):
+        trend = "rises with age" if shape[1] > 1 else "falls with age" if shape[1] < 1 else "is constant"
+        return f"The Weibull shape is fixed at {shape[1]:.4g}, which assumes that the {rate} {trend}."
+    if not problem.failures.any():
+        return f"Without failures, the Weibull shape of {_said(shape)} comes from its prior."
+    if shape[0] > 1:
+        return f"The {rate} rises with age, which points to wear-out: the Weibull shape is {_said(shape)}."
+    if shape[2] < 1:
+        return f"The {rate} falls with age, which points to early failures: the Weibull shape is {_said(shape)}."
+    return f"It is not clear whether the {rate} rises or falls with age: the Weibull shape is {_said(shape)}."
+
+
+def _mixture(posterior: Posterior, mode: str) -> str:
+    index = posterior.problem.index(mode)
+    text = f"{f'For {mode}, units' if index else 'Units'} fall into two groups. The one that fails sooner holds "
+    text += f"{_share(posterior.points('mixture_weight', *index))} of them"
+    if posterior.problem.distribution == "weibull":
+        text += f", with a Weibull shape of {_said(posterior.points('shape', *index, '1'))}"
+    return text + "."
+
+
+def shapes(posterior: Posterior) -> list[str]:
+    problem, found = posterior.problem, []
+    for mode in _modes(problem):
+        if problem.mixed[problem.modes.index(mode)]:
+            found.append(_mixture(posterior, mode))
+        elif problem.distribution == "weibull":
+            found.append(_shape(posterior, mode))
+    if problem.distribution == "exponential" and not any(problem.mixed):
+        found.append("The exponential distribution assumes that the failure rate does not change with age.")
+    return found
+
+
+def covariates(posterior: Posterior) -> list[str]:
+    """Every activation energy, then the clear effects that move life most over the data."""
+    problem, energies, clear, has_others = posterior.problem, [], [], False
+    for contrast in contrasts(problem):
+        coefs = {mode: posterior.points("coef", *problem.index(mode), contrast.term) for mode in _modes(problem)}
+        by = {mode: f" for {mode}" if problem.index(mode) else "" for mode in coefs}
+        if contrast.term in [f"arrhenius({name})" for name in problem.design.ranges]:
+            each = [_said(coef, "eV") + by[mode] for mode, coef in coefs.items()]
+            energies.append(f"The activation energy, from {contrast.term}, is {listed(each)}.")
+            continue
+        has_others = True
+        if sizes := [abs(coef[1]) * contrast.sd for coef in coefs.values() if coef[0] * coef[2] > 0]:
+            each = [_said(contrast.ratio(coef)) + by[mode] for mode, coef in coefs.items()]
+            clear.append((max(sizes), f"{contrast.phrase} multiplies life by {listed(each)}."))
+    strongest = [text for _, text in sorted(clear, reverse=True)[:MOST_COVARIATES]]
+    if has_others and not clear:
+        strongest = [f"No {'other ' * bool(energies)}covariate has a clear effect: each 90% interval allows none."]
+    elif strongest and any(":" in term and term.split(":")[0] in problem.design.terms for term in problem.design.terms):
+        strongest.append("A covariate that also enters an interaction has that effect where the interaction is zero.")
+    return energies + strongest
+
+
+def sites(posterior: Posterior) -> list[str]:
+    problem, found = posterior.problem, []
+    if not problem.has_sites:
+        return []
+    for mode in _modes(problem):
+        index = problem.index(mode)
+        effects = np.array([posterior.points("site_effect", *index, site)[1] for site in problem.sites.labels])
+        worst, best = (
+            f"{number(np.exp(effects[i]))} at {problem.sites.labels[i]}" for i in np.argsort(effects)[[0, -1]]
+        )
+        found.append(
+            f"One standard deviation between sites multiplies {_life(problem, mode)} by "
+            f"{_said(np.exp(posterior.points('site_sd', *index)))}. The sites' own factors run from {worst} to {best}."
+        )
+    pairs = {pair: posterior.points("site_corr", *pair) for pair in combinations(_modes(problem), 2)}
+    for (first, second), link in pairs.items():
+        if link[0] * link[2] > 0:
+            found.append(
+                f"Sites that are bad for {first} tend to be {'bad' if link[1] > 0 else 'good'} for {second}: "
+                f"their effects have a correlation of {_said(link)}."
+            )
+    if posterior.is_spatial:
+        distance = "distance" if (problem.sites.scale == 1).all() else "scaled distance"
+        found.append(
+            f"The correlation between sites falls to 0.37 at a {distance} of {_said(posterior.points('site_range'))}."
+        )
+    return found
+
+
+def source(posterior: Posterior) -> str:
+    problem, fit = posterior.problem, posterior.fit
+    model = f"{problem.distribution.replace('weibull', 'Weibull')} model"
+    if problem.has_sites:
+        model += f" with {'spatially correlated' if posterior.is_spatial else 'independent'} site effects"
+    named = f"variant {fit.name}, the" if len(fit.study.variants) > 1 else "the"
+    data = f"{counted(problem.lives.count.sum(), 'unit')} with {counted(problem.failures.sum(), 'failure')}"
+    method = "" if posterior.is_bayes else " by maximum likelihood, which gives no intervals,"
+    doubt = "" if fit.record.converged else " That fit did not converge, so do not rely on them."
+    return f"These answers come from {named} {model}, fitted{method} to {data}.{doubt}"
+
+
+def preference(results: Results, lead: str) -> tuple[list[str], list[str]]:
+    """Sentences on which variant LOO prefers, and a warning if it clearly beats the one that gives the answers."""
+    records = {name: fit.record for name, fit in results.fits.items() if fit.record.converged and fit.record.elpd}
+    if len(records) < 2:
+        return [], []
+    best, second, *_ = sorted(records, key=lambda name: records[name].comparison["looic"])
+    found, warnings = [f"Leave-one-out cross-validation prefers {best}."], []
+    for other in dict.fromkeys(name for name in (second, lead) if name != best and name in records):
+        gain, weights = 2 * np.subtract(records[best].elpd, records[other].elpd), np.array(records[best].elpd_weights)
+        lead_by, error = float(weights @ gain), total_error(gain, weights)
+        if lead_by <= 2 * error:
+            verdict = "within two standard errors, so the data do not settle the choice"
+        elif lead_by < SMALL_DIFFERENCE:
+            verdict = "beyond two standard errors, but too small to matter"
+        else:
+            verdict = "beyond two standard errors"
+            if other == lead:
+                warnings.append(f"The answers are those of {lead}, but {best} predicts the data clearly better.")
+        found.append(
+            f"Its LOOIC is {number(lead_by)} below that of {other}, with a standard error of {number(error, 2)}: {verdict}."
+        )
+    if any(records[name].comparison["pareto_k_max"] > HIGH_K for name in (best, second)):
+        found.append("A high Pareto k makes this comparison rough.")
+    return [" ".join(found)], warnings
