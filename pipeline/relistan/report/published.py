@@ -122,6 +122,7 @@ def read_published(study: Study) -> list[Cell]:
     table = read_table(study.published, expected=REQUIRED)
     rows = _rows(table)
     draws = table.counts("draws", blank=0) if table.has("draws") else np.zeros(len(table), dtype=int)
+    has_variants = len({row["variant"] for row in rows}) > 1
     firsts: dict[str, dict[str, str]] = {}  # by table
     cells: dict[tuple[str, str, str], Cell] = {}
     for index, row in enumerate(rows):
@@ -132,7 +133,7 @@ def read_published(study: Study) -> list[Cell]:
         if first["table"] != row["table"]:
             table.require(others, "table", f"it would share its files with '{first['table']}'. Rename one of them")
         titles = {"heading": first["heading"], "caption": first["caption"]}
-        cell = _cell(row | titles, int(draws[index]), len(study.variants) > 1)
+        cell = _cell(row | titles, int(draws[index]), has_variants)
         if cells.setdefault((cell.table, cell.row, cell.column), cell) is not cell:
             table.require(others, "table", f"its cell at '{cell.row}', '{cell.column}' is given twice. Keep one")
     return [cell for cell in cells.values() if all(name in study.variants for name in cell.variants)]

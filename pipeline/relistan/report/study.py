@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from relistan import families
-from relistan.families.results import Exhibit, Presentation, Results
-from relistan.report import tables
+from relistan.families.results import Exhibit, Results
+from relistan.report import html, tables
 from relistan.report.caveats import caveat, sentences
 from relistan.report.formats import markdown_text, to_csv, to_markdown
 from relistan.report.latex import to_latex
@@ -49,17 +48,8 @@ def _captioned(marked: list[tuple[Exhibit, str]]) -> list[Exhibit]:
     return [replace(exhibit, caption=sentences(exhibit.caption, warning)) for exhibit, warning in marked]
 
 
-def _present(results: Results) -> Presentation:
-    if results.lead is None:
-        return Presentation(["Every fit failed, so there is no answer."])
-    try:
-        return families.part(results.study.family, "present").present(results)
-    except ModuleNotFoundError:  # TEMPORARY
-        return Presentation([])
-
-
 def write_study(results: Results) -> Files:
-    cells, presentation = read_published(results.study), _present(results)
+    cells, presentation = read_published(results.study), html.presentation(results)
     scores, origin = scorecard(cells, results), provenance(results)
     frames = {
         "estimates.csv": tables.estimates(results),
@@ -76,8 +66,4 @@ def write_study(results: Results) -> Files:
     for exhibit, warning in of_family + others:
         files |= _table_files(exhibit, warning)
     presentation = replace(presentation, exhibits=_captioned(of_family))
-    try:
-        from relistan.report.html import render_report
-    except ModuleNotFoundError:  # TEMPORARY
-        return files | {"report.html": ""}
-    return files | render_report(results, presentation, _captioned(others), scores, origin)
+    return files | html.render_report(results, presentation, _captioned(others), scores, origin)
