@@ -98,9 +98,7 @@ def spread_over(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def _log_label(value: float, position: int | None = None) -> str:
-    if value <= 0 or 1e-3 <= value < 1e6:
-        return f"{value:,g}"
+def _power_of_ten(value: float, position: int | None = None) -> str:
     digits, exponent = f"{value:.2e}".split("e")
     power = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
     return power if float(digits) == 1 else f"{float(digits):g}\N{MULTIPLICATION SIGN}{power}"
@@ -113,7 +111,8 @@ def _plain_log_ticks(axis: Axis) -> None:
     if isinstance(axis.get_major_locator(), ticker.LogLocator):
         steps: Sequence[float] = (1,) if decades > 3 else (1, 2, 5)
         axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=9) if decades > 1 else ticker.MaxNLocator(5))
-    axis.set_major_formatter(ticker.FuncFormatter(_log_label))
+    is_everyday = low > 1e-4 and high < 1e7
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}") if is_everyday else _power_of_ten)
     axis.set_minor_locator(ticker.NullLocator())
 
 

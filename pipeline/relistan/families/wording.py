@@ -20,9 +20,9 @@ def number(value: float, digits: int = 3) -> str:
     return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
 
 
-def given(value: float) -> str:
+def given(value: float, digits: int = 10) -> str:
     """A number that the user gave, such as a time, with no padding: 1,000 or 0.00833333."""
-    return f"{value:,.10g}"
+    return f"{float(f'{value:.{digits}g}'):,.12g}"
 
 
 def percent(share: float, digits: int = 2) -> str:

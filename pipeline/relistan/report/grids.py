@@ -31,6 +31,12 @@ class Grid:
     footnote: str = ""
 
     @property
+    def heading(self) -> tuple[str, str]:
+        """The caption's first sentence, and the rest."""
+        title, _, remark = self.caption.partition(". ")
+        return title.removesuffix("."), remark
+
+    @property
     def is_long(self) -> bool:
         return len(self.rows) > MOST_OPEN
 
@@ -143,7 +149,7 @@ def bayes_factors(results: Results) -> Grid | None:
     is_wide = len(logs) > MOST_COMPARED
     columns = [max(logs, key=lambda name: logs[name])] if is_wide else list(logs)
     rows = [[row, *(factor(logs[row] - logs[column]) if row != column else "1" for column in columns)] for row in logs]
-    caption = "Bayes factors: how many times more probable the data are under the row's variant than the column's"
+    caption = "Bayes factors. How many times more probable the data are under the row's variant than the column's."
     return Grid(caption, ["variant", *columns], rows, "Every pair is in bayes_factors.csv." * is_wide)
 
 
@@ -184,7 +190,7 @@ def attempts(results: Results) -> Grid:
         for at, run in enumerate(record.runs, 1)
     ]
     header = ["variant", "attempt", *(key.replace("_", " ") for key in keys), "outcome"]
-    return _grid("Attempts. The last of each variant is the one reported", header, rows)
+    return _grid("Attempts. The last of each variant is the one reported.", header, rows)
 
 
 def priors(results: Results) -> Grid:

@@ -48,10 +48,10 @@ def render_report(
     scorecard: pd.DataFrame,
     provenance: dict[str, Any],
 ) -> dict[str, str | bytes]:
-    """report.html and its figures, by their names in the results folder."""
+    """report.html and its figures, by their names in the results folder. An exhibit that comes twice shows once."""
     images = {picture.name: plotting.png(picture.figure, _stamp(results)) for picture in presentation.pictures}
     unsound = cautions.unsound(results)
-    shown = {exhibit.name: grids.of_exhibit(exhibit) for exhibit in exhibits}
+    shown = {exhibit.name: grids.of_exhibit(exhibit) for exhibit in [*presentation.exhibits, *exhibits]}
     comparison = shown.pop("comparison", None)
     page = environment().get_template("report.html")
     html = page.render(

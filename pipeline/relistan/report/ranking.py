@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
-from relistan.assess.loo import HIGH_K, total_error
+from relistan.assess.loo import HIGH_K
 from relistan.assess.record import Record
 from relistan.families.results import Results
 from relistan.families.wording import listed, number
+from relistan.report.computed import looic_difference
 
 
 def factor(log_value: float) -> str:
@@ -19,10 +18,8 @@ def factor(log_value: float) -> str:
 
 def _is_close(best: Record, other: Record) -> bool:
     """Whether LOOIC differs by less than 4, or by less than twice the standard error of the paired difference."""
-    gap = other.comparison["looic"] - best.comparison["looic"]
-    if not best.elpd or len(best.elpd) != len(other.elpd):
-        return gap < 4
-    return gap < max(4, 2 * total_error(2 * np.subtract(best.elpd, other.elpd), np.array(best.elpd_weights)))
+    gap, error = looic_difference(other, best)
+    return not (gap >= 4 and gap >= 2 * error)
 
 
 def _by_loo(records: dict[str, Record]) -> list[str]:

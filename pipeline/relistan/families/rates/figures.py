@@ -20,10 +20,14 @@ MOST_DECADES = 12  # a gamma's lower tail can run on for hundreds
 DRAWS = 1000
 
 
+def problem_of(fit: Fitted) -> RatesProblem:
+    assert isinstance(fit.problem, RatesProblem)
+    return fit.problem
+
+
 def population_of(fit: Fitted) -> Population:
     """From thinned draws of the hyperparameters. The sources' rates, which fill most of the file, are not read."""
-    problem = fit.problem
-    assert isinstance(problem, RatesProblem)
+    problem = problem_of(fit)
     with xr.open_dataset(fit.draws_file, group="posterior", engine="h5netcdf") as posterior:
         theta = np.column_stack([posterior[scalar.name].values.ravel() for scalar in problem.scalars if scalar.name])
     theta = theta[plotting.spread_over(len(theta), DRAWS)]
@@ -38,9 +42,15 @@ def _reach(fit: Fitted) -> tuple[float, float]:
     """The log rates between which a curve is worth drawing."""
     low, median, high = np.log(np.clip(points(fit.record.summaries["population_rate"]), 1e-150, 1e150))
     top = high + (high - median) + 1e-3
-    if isinstance(fit.problem, RatesProblem) and fit.problem.sources.is_binomial:
+    if problem_of(fit).sources.is_binomial:
         top = min(top, 0)
     return max(low - min(median - low, math.log(10)) - 1e-3, top - MOST_DECADES * math.log(10)), top
+
+
+def _key(fit: Fitted) -> str:
+    law = problem_of(fit).law.replace("none", "pooled")
+    # Matplotlib keeps a label that starts with an underscore out of the legend.
+    return f"\N{ZERO WIDTH SPACE}{plotting.short(fit.name)} ({law if fit.record.converged else 'did not converge'})"
 
 
 def population_curves(fits: list[Fitted], axis: str) -> Picture:
@@ -55,9 +65,8 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
         below = np.array([population.cdf(log_rate).mean() for log_rate in grid])
         per_decade = np.diff(below) / np.diff(grid) * math.log(10)
         peaks.append(per_decade.max())
-        name = plotting.short(fit.name) + ("" if fit.record.converged else " (did not converge)")
         density.plot(np.exp((grid[1:] + grid[:-1]) / 2), per_decade, **plotting.line(index))
-        cumulative.plot(np.exp(grid), below, label=name, **plotting.line(index))
+        cumulative.plot(np.exp(grid), below, label=_key(fit), **plotting.line(index))
     # A pooled rate is a spike, which would flatten the other curves.
     density.set(xscale="log", xlabel=axis, xlim=np.exp(whole[[0, -1]]), ylabel="Probability per factor of ten")
     density.set_ylim(0, 1.05 * min(max(peaks), 4 * min(peaks)) or 1)
@@ -65,7 +74,7 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
         xlabel=axis, ylabel="Probability of a lower value", ylim=(0, 1), yticks=[0.05, 0.25, 0.5, 0.75, 0.95]
     )
     cumulative.grid(axis="y")
-    plotting.legend(figure, cumulative, 5 if max(len(own.get_label()) for own in cumulative.lines) < 14 else 3)
+    plotting.legend(figure, cumulative, 4 if max(len(_key(fit)) for fit in shown) < 23 else 2)
     caption = (
         "The population curve: what the data say of the rate of a source that has no record of its own. It holds "
         "both the spread between sources, if the variant allows any, and the uncertainty of the fit."
@@ -126,7 +135,7 @@ def source_rates(fit: Fitted, problem: RatesProblem, axis: str) -> Picture:
     else:
         caption = (
             f"Each source's rate under {fit.name}, beside its raw rate. The less data a source has, the further its "
-            "estimate is drawn toward the population's."
+            "estimate is drawn toward the population's median, which is dashed."
         )
     rest = " A source without failures has a raw rate of zero, marked at the left edge." * (not raw.all())
     return Picture("source_rates", caption + rest, figure)

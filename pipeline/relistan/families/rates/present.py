@@ -14,7 +14,7 @@ def _exposure(fit: Fitted, problem: RatesProblem, amount: float) -> str:
     units = fit.study.units
     if problem.sources.is_binomial:
         return counted(amount, "trial")
-    return f"{given(float(f'{amount:.6g}'))} {units.exposure or units.time or 'units of exposure'}"
+    return f"{given(amount, 6)} {units.exposure or units.time or 'units of exposure'}"
 
 
 def _rate_unit(fit: Fitted, problem: RatesProblem) -> str:
@@ -43,7 +43,7 @@ def _basis(fit: Fitted, problem: RatesProblem) -> str:
     if "chi_square" not in summaries:
         return f"{text}."
     statistic, p = (summaries[name].values["mean"] for name in ("chi_square", "chi_square_p"))
-    verdict = "differ by more than chance" if p < 0.01 else "differ by no more than chance could explain"
+    verdict = "differ by more than chance" if p < 0.01 else "show no clear difference"
     freedom = counted(problem.rows - 1, "degree")
     return f"{text}. The sources {verdict} (chi-square {statistic:,.1f} on {freedom} of freedom)."
 
@@ -85,11 +85,11 @@ def _lognormals(results: Results, unit: str) -> Exhibit:
         for quantity in ("population_rate", "new_source_rate"):
             if quantity in fit.record.summaries:
                 low, median, high = points(fit.record.summaries[quantity])
-                row = {"variant": fit.name, "converged": fit.record.converged, "quantity": quantity}
+                row = {"variant": fit.name, "quantity": quantity}
                 rows.append(row | {"q05": low, "median": median, "q95": high} | as_lognormal(low, high))
     caption = (
         f"Lognormals for risk tools, {unit}. Each is matched at the 5% and 95% points, so its median and mean "
-        "are not those of the curve itself"
+        "are not those of the curve itself."
     )
     return Exhibit("risk_tools", caption, pd.DataFrame(rows))
 
@@ -104,7 +104,6 @@ def _sources(fit: Fitted, problem: RatesProblem, unit: str) -> Exhibit:
     }
     columns |= zip(("q05", "median", "q95"), figures.source_intervals(fit, problem).T, strict=True)
     basis = "from its own data alone" if problem.law == "none" else f"under {fit.name}"
-    basis += "" if fit.record.converged or problem.law == "none" else ", which did not converge"
     return Exhibit("sources", f"Each source's rate, {unit}, {basis}", pd.DataFrame(columns))
 
 

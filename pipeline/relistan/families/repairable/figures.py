@@ -13,7 +13,7 @@ from relistan.families.repairable.predictive import FALSE_ALARM, Check, own_cuts
 from relistan.families.repairable.process import Process, observed_between
 from relistan.families.repairable.records import Stretches
 from relistan.families.results import Fitted, Picture
-from relistan.families.wording import counted, number, points, with_unit
+from relistan.families.wording import counted, given, points, with_unit
 
 MOST_UNITS = 60  # curves in one panel
 STEPS = 30
@@ -132,7 +132,7 @@ def job_reliability(fit: Fitted, process: Process, job: Job) -> Picture:
     axes.set(xlabel=_time_axis(fit, "Start of the job"), ylabel="Job reliability (%)")
     axes.grid(axis="y")
     plotting.legend(figure, axes)
-    length, units = with_unit(number(job.length), fit.study.units.time), counted(len(process.count), "unit")
+    length, units = with_unit(given(job.length, 4), fit.study.units.time), counted(len(process.count), "unit")
     caption = f"The probability that a job of length {length} on {units} meets no failure, under {fit.name}."
     return Picture("job_reliability", caption, figure)
 

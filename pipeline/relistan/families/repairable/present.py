@@ -31,7 +31,7 @@ MOST_STARTS = 5  # in a sentence
 
 
 def _moment(time: float, unit: str) -> str:
-    return f"{given(time)} {singular(unit) if time == 1 else unit}" if unit else f"time {given(time)}"
+    return f"{given(time, 6)} {singular(unit) if time == 1 else unit}" if unit else f"time {given(time, 6)}"
 
 
 def _trend(fit: Fitted, problem: RepairableProblem) -> list[str]:
@@ -47,15 +47,11 @@ def _trend(fit: Fitted, problem: RepairableProblem) -> list[str]:
         return ["Without failures, the data cannot show a trend."]
     verdict = "is falling" if high < 1 else "is rising" if low > 1 else "shows no clear trend"
     falling = float((fit.posterior["shape_mean"].values < 1).mean())
-    side, share = (
-        ("below 1, where failures grow rarer", falling)
-        if shape < 1
-        else ("above 1, where failures grow more frequent", 1 - falling)
-    )
+    side, effect, share = ("below", "rarer", falling) if shape < 1 else ("above", "more frequent", 1 - falling)
     name = "mean shape" if problem.varying_shape else "shape"
     return [
         f"The failure rate {verdict}: {name} {estimate(summary)}.",
-        f"The probability that the {name} is {side} with time, is {chance(share)}.",
+        f"The probability is {chance(share)} that the {name} is {side} 1, so that failures grow {effect}.",
     ]
 
 
@@ -91,7 +87,7 @@ def _job(fit: Fitted, job: Job, units: int) -> str:
         for start in (starts if len(starts) <= MOST_STARTS else [min(starts), max(starts)])
     ]
     needs = f" that needs all {units:,} units" * (units > 1)
-    length = with_unit(number(job.length), unit)
+    length = with_unit(given(job.length, 4), unit)
     return f"A job of length {length}{needs} meets no failure with probability {listed(parts)}."
 
 
@@ -103,17 +99,12 @@ def _misfit(fit: Fitted, check: Check) -> list[str]:
         noun = (unit or "periods") if len(failed) > 1 else singular(unit) or "period"
         where = f"{noun} {listed([given(check.end[at]) for at in failed])}"
     else:
-        spans = listed([f"{given(check.start[at])} to {given(check.end[at])}" for at in failed])
+        spans = listed([f"{given(check.start[at], 6)} to {given(check.end[at], 6)}" for at in failed])
         where = with_unit(f"the period{'s' * (len(failed) > 1)} {spans}", unit)
-    counts = listed(
-        [
-            f"{check.observed[at]:,.0f} against {number(check.expected[at], 2 + (check.expected[at] >= 99.5))}"
-            for at in failed
-        ]
-    )
+    counts = listed([f"{check.observed[at]:,.0f} against {check.expected[at]:,.1f}" for at in failed])
     return [
-        f"The predictive check of {fit.name} fails in {where} (failures observed against expected: {counts}). "
-        "Failures vary from period to period more than this model allows, so its intervals are probably too narrow."
+        f"The predictive check of {fit.name} fails in {where} (failures observed against expected: {counts}). The "
+        "model does not follow how failures vary from period to period, so its intervals are probably too narrow."
     ]
 
 
@@ -129,8 +120,7 @@ def _check_table(fit: Fitted, check: Check) -> Exhibit:
             "check": np.where(check.failed, "fails", "passes"),
         }
     )
-    caption = f"Failures by period, against those that {fit.name} predicts"
-    return Exhibit("predictive_check", caption + ("" if fit.record.converged else " (it did not converge)"), frame)
+    return Exhibit("predictive_check", f"Failures by period, against those that {fit.name} predicts", frame)
 
 
 def present(results: Results) -> Presentation:
