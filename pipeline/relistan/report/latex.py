@@ -33,7 +33,7 @@ def _character(mark: str) -> str:
         return f"${MATH[mark]}$"
     if mark in TEXT or " " <= mark <= "~":
         return TEXT.get(mark, mark)
-    letter, *accents = unicodedata.normalize("NFD", mark)
+    letter, *accents = list(unicodedata.normalize("NFD", mark))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in ACCENTS:
         return f"\\{ACCENTS[accents[0]]}{{{letter}}}"
     return f"(U+{ord(mark):04X})"  # the standard fonts lack it
