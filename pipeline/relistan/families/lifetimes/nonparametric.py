@@ -14,6 +14,7 @@ from relistan.families.lifetimes.records import Lives
 TOLERANCE = 1e-7
 STEPS = (100, 2000)  # it takes the fewer as the intervals and cells grow past WORK / 2000
 WORK = 10_000_000
+ENOUGH_ENTRIES = 200  # or a twentieth of the items
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,13 @@ def unwatched(lives: Lives) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(lives.entry)
     entry, reach = lives.entry[order], np.r_[0, np.maximum.accumulate(lives.last_seen[order])[:-1]]
     return reach[entry > reach], entry[entry > reach]
+
+
+def settled_age(lives: Lives) -> float:
+    """By which enough items have entered. Chance among the few before them would shift the whole estimate."""
+    order = np.argsort(lives.entry)
+    entered = np.cumsum(lives.count[order])
+    return float(lives.entry[order][np.searchsorted(entered, min(entered[-1] / 20, ENOUGH_ENTRIES))])
 
 
 def retimed(lives: Lives, clock: Callable[[np.ndarray], np.ndarray]) -> Lives:

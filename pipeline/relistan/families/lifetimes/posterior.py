@@ -48,7 +48,7 @@ class Posterior:
         total = posterior.sizes["chain"] * posterior.sizes["draw"]
         kept = np.linspace(0, total - 1, min(total, MOST_DRAWS)).astype(int)
         if name not in posterior:
-            return np.zeros([*(max(size, 0) for size in shape), len(kept)])
+            return np.broadcast_to(0.0, [*(max(size, 0) for size in shape), len(kept)])
         return posterior[name].to_numpy().reshape(total, -1)[kept].T.reshape(*shape, len(kept))
 
     @cached_property
@@ -66,11 +66,11 @@ class Posterior:
         pairs = list(combinations(order, 2))
         for (j, k), values in zip(pairs, self._draws("site_corr", len(pairs)), strict=True):
             site_corr[j, k] = site_corr[k, j] = values
-        back = np.argsort(order)
+        back, effect = np.argsort(order), self._draws("site_effect", modes, len(problem.sites))
         return State(
             coef[back],
             [forms[k] for k in back],
-            self._draws("site_effect", modes, len(problem.sites))[back],
+            effect[back] if problem.has_sites else effect,
             self._draws("site_sd", modes)[back],
             site_corr,
             self._draws("site_range"),
@@ -79,5 +79,6 @@ class Posterior:
 
     def mean_locations(self, k: int) -> np.ndarray:
         """Mode k's location for each row of the problem's lives, at the posterior means."""
-        coef, effect, lives = self.state.coef[k].mean(axis=-1), self.state.effect[k].mean(axis=-1), self.problem.lives
-        return (coef[0] + self.problem.patterns @ coef[1:])[lives.pattern] + effect[lives.site]
+        problem, coef = self.problem, self.state.coef[k].mean(axis=-1)
+        effect = self.state.effect[k].mean(axis=-1)[problem.lives.site] if problem.has_sites else 0
+        return (coef[0] + problem.patterns @ coef[1:])[problem.lives.pattern] + effect

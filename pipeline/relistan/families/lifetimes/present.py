@@ -11,8 +11,9 @@ def _pictures(variants: list[Posterior]) -> list[Picture]:
     lead = variants[0]
     found = probability.probability_plot(lead) + probability.mass_bars(lead) + probability.residual_plot(lead)
     if with_terms := [own for own in variants if any(name.startswith("coef[") for name in own.fit.record.summaries)]:
-        found += estimates.coefficients(with_terms[:1])
-        found += estimates.coefficients(with_terms) if len(with_terms) > 1 else []
+        baselines = [own.fit.study.variants[own.fit.name].model.get("baselines") for own in with_terms]
+        alike = [own for own, levels in zip(with_terms, baselines, strict=True) if levels == baselines[0]]
+        found += estimates.coefficients(alike[:1]) + (estimates.coefficients(alike) if len(alike) > 1 else [])
     if len(lead.problem.sites) > 1:
         found += maps.failure_map(lead)
         if sited := next((own for own in variants if own.problem.has_sites), None):

@@ -11,7 +11,7 @@ from relistan.families.lifetimes.contrasts import contrasts
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
 from relistan.families.results import Results
-from relistan.families.wording import counted, given, interval, listed, number, percent, with_unit
+from relistan.families.wording import counted, distinct, given, interval, listed, number, percent, with_unit
 from relistan.study.table import match_label
 
 MOST_MODES, MOST_COVARIATES = 4, 3
@@ -63,7 +63,7 @@ def asked_covariates(problem: LifetimesProblem) -> list[str]:
         for name, value in sorted(problem.design.typical.items(), key=lambda item: item[0] not in asked)
     ]
     site = reported.setting(problem)[1]
-    return found + ([] if site is None else [f"site {problem.sites.labels[site]}"])
+    return found + ([] if site is None else [_site(problem, site)])
 
 
 def setting(problem: LifetimesProblem) -> list[str]:
@@ -72,7 +72,8 @@ def setting(problem: LifetimesProblem) -> list[str]:
         where.append("at an average site")
     if not (where and (problem.ask.life or problem.ask.reliability or problem.ask.mean_life)):
         return []
-    return [f"These figures hold {', '.join(where)}." + ("" if problem.ask.at else " The key ask.at chooses others.")]
+    hint = "" if problem.ask.at else " To choose otherwise, set ask.at."
+    return [f"These figures hold {', '.join(where)}.{hint}"]
 
 
 def forecasts(posterior: Posterior) -> list[str]:
@@ -96,7 +97,7 @@ def _shape(posterior: Posterior, mode: str) -> str:
     problem, index = posterior.problem, posterior.problem.index(mode)
     rate = f"failure rate by {mode}" if index else "failure rate"
     shape = posterior.points("shape", *index)
-    if any(s.name in ("shape", "spread") and s.index == index and s.prior.is_fixed for s in problem.scalars):
+    if problem.by_mode[problem.modes.index(mode)].spread.prior.is_fixed:
         trend = "rises with age" if shape[1] > 1 else "falls with age" if shape[1] < 1 else "is constant"
         return f"The Weibull shape is fixed at {shape[1]:.4g}, which assumes that the {rate} {trend}."
     if not problem.failures.any():
@@ -129,26 +130,34 @@ def shapes(posterior: Posterior) -> list[str]:
     return found
 
 
+def _by_mode(problem: LifetimesProblem, points: dict[str, np.ndarray], unit: str = "") -> str:
+    return listed([_said(own, unit) + (f" for {mode}" if problem.index(mode) else "") for mode, own in points.items()])
+
+
 def covariates(posterior: Posterior) -> list[str]:
     """Every activation energy, then the clear effects that move life most over the data."""
-    problem, energies, clear, has_others = posterior.problem, [], [], False
+    problem, energies, clear = posterior.problem, [], []
     for contrast in contrasts(problem):
         coefs = {mode: posterior.points("coef", *problem.index(mode), contrast.term) for mode in _modes(problem)}
-        by = {mode: f" for {mode}" if problem.index(mode) else "" for mode in coefs}
-        if contrast.term in [f"arrhenius({name})" for name in problem.design.ranges]:
-            each = [_said(coef, "eV") + by[mode] for mode, coef in coefs.items()]
-            energies.append(f"The activation energy, from {contrast.term}, is {listed(each)}.")
-            continue
-        has_others = True
-        if sizes := [abs(coef[1]) * contrast.sd for coef in coefs.values() if coef[0] * coef[2] > 0]:
-            each = [_said(contrast.ratio(coef)) + by[mode] for mode, coef in coefs.items()]
-            clear.append((max(sizes), f"{contrast.phrase} multiplies life by {listed(each)}."))
-    strongest = [text for _, text in sorted(clear, reverse=True)[:MOST_COVARIATES]]
-    if has_others and not clear:
-        strongest = [f"No {'other ' * bool(energies)}covariate has a clear effect: each 90% interval allows none."]
-    elif strongest and any(":" in term and term.split(":")[0] in problem.design.terms for term in problem.design.terms):
-        strongest.append("A covariate that also enters an interaction has that effect where the interaction is zero.")
-    return energies + strongest
+        ratios = {mode: contrast.ratio(coef) for mode, coef in coefs.items()}
+        text = f"{contrast.phrase} multiplies life by {_by_mode(problem, ratios)}."
+        if contrast.is_arrhenius:
+            energies.append(f"The activation energy is {_by_mode(problem, coefs, 'eV')}. {text}")
+        elif sizes := [abs(coef[1]) * contrast.sd for coef in coefs.values() if coef[0] * coef[2] > 0]:
+            clear.append((max(sizes), text))
+    found, terms = energies + [text for _, text in sorted(clear, reverse=True)[:MOST_COVARIATES]], problem.design.terms
+    if found and any(part in terms for term in terms if ":" in term for part in term.split(":")):
+        found.append("A covariate that also enters an interaction has that effect where the interaction is zero.")
+    if len(energies) < len(terms) and not clear:
+        found.append(f"No {'other ' * bool(energies)}covariate has a clear effect: each 90% interval allows none.")
+    return found
+
+
+def _site(problem: LifetimesProblem, site: int) -> str:
+    if problem.roles.site:
+        return f"site {problem.sites.labels[site]}"
+    place = zip(problem.sites.axes, problem.sites.position[site], strict=True)
+    return f"({', '.join(f'{axis} {value:g}' for axis, value in place)})"
 
 
 def sites(posterior: Posterior) -> list[str]:
@@ -157,13 +166,12 @@ def sites(posterior: Posterior) -> list[str]:
         return []
     for mode in _modes(problem):
         index = problem.index(mode)
-        effects = np.array([posterior.points("site_effect", *index, site)[1] for site in problem.sites.labels])
-        worst, best = (
-            f"{number(np.exp(effects[i]))} at {problem.sites.labels[i]}" for i in np.argsort(effects)[[0, -1]]
-        )
+        factors = np.exp([posterior.points("site_effect", *index, site)[1] for site in problem.sites.labels])
+        least, most = distinct([factors.min(), factors.max()])
         found.append(
-            f"One standard deviation between sites multiplies {_life(problem, mode)} by "
-            f"{_said(np.exp(posterior.points('site_sd', *index)))}. The sites' own factors run from {worst} to {best}."
+            f"The site multiplies {_life(problem, mode)} by between {least} at {_site(problem, int(factors.argmin()))} "
+            f"and {most} at {_site(problem, int(factors.argmax()))}. One standard deviation of the site effects is a "
+            f"factor of {_said(np.exp(posterior.points('site_sd', *index)))}."
         )
     pairs = {pair: posterior.points("site_corr", *pair) for pair in combinations(_modes(problem), 2)}
     for (first, second), link in pairs.items():
@@ -186,7 +194,8 @@ def source(posterior: Posterior) -> str:
     if problem.has_sites:
         model += f" with {'spatially correlated' if posterior.is_spatial else 'independent'} site effects"
     named = f"variant {fit.name}, the" if len(fit.study.variants) > 1 else "the"
-    data = f"{counted(problem.lives.count.sum(), 'unit')} with {counted(problem.failures.sum(), 'failure')}"
+    failures = counted(problem.failures.sum(), "failure") if problem.failures.any() else "no failures"
+    data = f"{counted(problem.lives.count.sum(), 'unit')} with {failures}"
     method = "" if posterior.is_bayes else " by maximum likelihood, which gives no intervals,"
     doubt = "" if fit.record.converged else " That fit did not converge, so do not rely on them."
     return f"These answers come from {named} {model}, fitted{method} to {data}.{doubt}"
@@ -211,7 +220,8 @@ def preference(results: Results, lead: str) -> tuple[list[str], list[str]]:
             if other == lead:
                 warnings.append(f"The answers are those of {lead}, but {best} predicts the data clearly better.")
         found.append(
-            f"Its LOOIC is {number(lead_by)} below that of {other}, with a standard error of {number(error, 2)}: {verdict}."
+            f"Its LOOIC is {number(lead_by, 2)} below that of {other}, "
+            f"with a standard error of {number(error, 2)}: {verdict}."
         )
     if any(records[name].comparison["pareto_k_max"] > HIGH_K for name in (best, second)):
         found.append("A high Pareto k makes this comparison rough.")

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 
 from relistan.families import plotting
 from relistan.families.lifetimes import marginal
@@ -15,6 +16,7 @@ from relistan.families.wording import given, with_unit
 MOST_DENSE_SITES = 300
 EIGEN_WORK = 1e9  # the cubes of the blocks' sizes, summed over the whole figure
 STEPS = (6, 28)  # along each of its axes
+LEVELS = (0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 1)
 
 
 def _in_units(problem: LifetimesProblem, name: str) -> str:
@@ -39,6 +41,8 @@ def marginal_correlation(posterior: Posterior) -> list[Picture]:
     problem, state, modes = posterior.problem, posterior.state, drawn_modes(posterior.problem)
     horizon = problem.ask.correlation and problem.ask.correlation.horizon
     distance = problem.sites.distances().max() * np.linspace(0, 1, 25) ** 1.5
+    if not (horizon or any(name.startswith("distance_correlation") for name in posterior.fit.record.summaries)):
+        return []  # the lives have no variance
     links = [marginal.link_at(problem, state, own) for own in distance]
     figure, axes = panels([mode_title(problem, k) for k in modes], sharey=True)
     for own, k in zip(axes, modes, strict=True):
@@ -65,8 +69,9 @@ def marginal_correlation(posterior: Posterior) -> list[Picture]:
 def _surface(axes: Axes, basis: Basis, ranges: np.ndarray, powers: np.ndarray) -> bool:
     """Says whether it meets the wall."""
     least = np.array([[basis.smallest_eigenvalue(site_range, power) for site_range in ranges] for power in powers])
-    filled = axes.contourf(ranges, powers, np.maximum(least, 0), 10, cmap=plotting.SEQUENTIAL)
-    axes.figure.colorbar(filled, ax=axes, label="Smallest eigenvalue", pad=0.02)
+    colours = {"cmap": plotting.SEQUENTIAL, "norm": BoundaryNorm(LEVELS, 256)}
+    filled = axes.contourf(ranges, powers, np.clip(least, 0, 1), LEVELS, **colours)
+    axes.figure.colorbar(filled, ax=axes, label="Smallest eigenvalue", pad=0.02, format="{x:g}")
     if not (least < -1e-11).any():
         return False
     # The wall curves too sharply near a power of 2 for the grid to trace it.

@@ -5,15 +5,23 @@ from matplotlib import ticker
 
 from relistan.families import plotting
 from relistan.families.lifetimes.contrasts import Contrast, contrasts
-from relistan.families.lifetimes.figures.panels import caption, drawn_modes, intervals, mode_title, name_rows, panels
+from relistan.families.lifetimes.figures.panels import (
+    caption,
+    drawn_modes,
+    intervals,
+    mode_title,
+    name_rows,
+    panels,
+    ratio_axis,
+)
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.results import Picture
 from relistan.study.choices import label
 
 MOST_TERMS, MOST_VARIANTS, MOST_PANELS = 30, 14, 12
 MOST_BARS = 140  # down one panel
-COMPARED = ("life", "reliability", "forecast", "spread", "mixture_gap", "mixture_weight")
-COMPARED += ("site_sd", "site_corr", "site_range", "site_power", "mean_life")
+COMPARED = ("life", "reliability", "mean_life", "forecast", "spread", "mixture_gap", "mixture_weight")
+COMPARED += ("site_sd", "site_corr", "site_range", "site_power")
 
 
 def _name(posterior: Posterior) -> str:
@@ -38,8 +46,8 @@ def _strongest(posterior: Posterior, most: int) -> list[Contrast]:
 
 def coefficients(variants: list[Posterior]) -> list[Picture]:
     """The terms of the first variant, as each variant estimates them."""
-    variants = variants[:MOST_VARIANTS]
     first, problem, is_alone = variants[0], variants[0].problem, len(variants) == 1
+    variants = variants[:MOST_VARIANTS]
     terms, modes = _strongest(first, min(MOST_TERMS, MOST_BARS // len(variants))), drawn_modes(problem)
     height = 1.1 + len(terms) * (0.18 + 0.045 * len(variants)) + (0 if is_alone else 0.3 + 0.06 * len(variants))
     figure, axes = panels([mode_title(problem, k) for k in modes], height, 3, sharey=True)
@@ -51,10 +59,10 @@ def coefficients(variants: list[Posterior]) -> list[Picture]:
             intervals(own, rows, ratios, label=_name(variant), markersize=4.5 if is_alone else 3, **plotting.point(i))
         for row in range(1, len(terms), 2):
             own.axhspan(row - 0.5, row + 0.5, color="#F2F2F2", linewidth=0, zorder=0)
-        own.axvline(1, color=plotting.GREY, linewidth=0.8, zorder=1)
-        own.set(xscale="log", xlabel="Ratio of lives")
+        ratio_axis(own, "Ratio of lives")
     name_rows(axes[0], [term.label for term in terms])
-    text = "The factor by which each term multiplies life, with its 90% interval. Above 1, units last longer."
+    bars = ", with its 90% interval" * any(variant.is_bayes for variant in variants)
+    text = f"The factor by which each term multiplies life{bars}. Above 1, units last longer."
     if len(terms) < len(problem.design.terms):
         text += f" These are the {len(terms)} strongest of {len(problem.design.terms)} terms."
     if is_alone:

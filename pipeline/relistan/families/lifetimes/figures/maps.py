@@ -1,16 +1,27 @@
 """Failures and effects by site: heatmaps on a grid, points on a plane, and intervals where sites have no place."""
 
 import numpy as np
-from matplotlib import colormaps, ticker
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from scipy.special import betaincinv
 
 from relistan.families import plotting
-from relistan.families.lifetimes.figures.panels import caption, drawn_modes, intervals, mode_title, name_rows, panels
+from relistan.families.lifetimes.figures.panels import (
+    caption,
+    drawn_modes,
+    intervals,
+    mode_title,
+    name_rows,
+    panels,
+    ratio_axis,
+    round_ratios,
+)
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
+from relistan.families.lifetimes.sites import MAX_SITES
 from relistan.families.results import Picture
 from relistan.families.wording import given, listed
 
@@ -48,7 +59,7 @@ def _place(axes: Axes, layout: Layout, values: np.ndarray, colours: ScalarMappab
         if len(y) > len(x):  # the longer side lies along the page
             x, y, grid, names = y, x, grid.T, names[::-1]
         axes.imshow(grid.T, colours.cmap, colours.norm, aspect="auto", origin="lower", interpolation="nearest")
-        axes.set_facecolor(plotting.GREY)
+        axes.patch.set(hatch="////", edgecolor=plotting.GREY)  # shows through where there is no site
         for axis, levels in ((axes.xaxis, x), (axes.yaxis, y)):
             ticks = np.arange(0, len(levels), -(-len(levels) // 9))
             axis.set_ticks(ticks, [f"{level:g}" for level in levels[ticks]])
@@ -82,8 +93,10 @@ def _arrangement(problem: LifetimesProblem) -> str:
 def _ranked(problem: LifetimesProblem, points: np.ndarray, label: str) -> tuple[Figure, list[Axes], str]:
     """`points` is mode x site x 3. Of many sites, those at both ends of the ranking are drawn, and a note says so."""
     modes, order = drawn_modes(problem), np.argsort(np.nan_to_num(points[:, :, 1]).mean(axis=0))
-    note = f"Of {len(order):,} sites, the {MOST_ROWS // 2} at each extreme are shown." * (len(order) > MOST_ROWS)
-    order = np.r_[order[: MOST_ROWS // 2], order[-MOST_ROWS // 2 :]] if note else order
+    note = "Bars are 90% intervals."
+    if len(order) > MOST_ROWS:
+        note += f" Of {len(order):,} sites, the {MOST_ROWS // 2} at each extreme are shown."
+        order = np.r_[order[: MOST_ROWS // 2], order[-MOST_ROWS // 2 :]]
     figure, axes = panels([mode_title(problem, k) for k in modes], 1.1 + 0.19 * len(order), 3, sharey=True)
     for own, k in zip(axes, modes, strict=True):
         intervals(own, np.arange(len(order)), points[k, order], **plotting.point(0))
@@ -95,15 +108,23 @@ def _ranked(problem: LifetimesProblem, points: np.ndarray, label: str) -> tuple[
 
 @np.errstate(invalid="ignore")
 def failure_shares(problem: LifetimesProblem) -> np.ndarray:
-    """Mode x site: the share of the site's units that failed by that mode."""
+    """Mode x site x 3: the share of the site's units that failed by that mode, amid Jeffreys's 90% interval."""
     lives, sites = problem.lives, len(problem.sites)
     failed = [np.bincount(lives.site, lives.count * (lives.mode == k), sites) for k in range(len(problem.modes))]
-    return np.array(failed) / np.bincount(lives.site, lives.count, sites)
+    units = np.bincount(lives.site, lives.count, sites)
+    share, (low, high) = (
+        failed / units,
+        (betaincinv(np.add(failed, 0.5), units - failed + 0.5, p) for p in (0.05, 0.95)),
+    )
+    return np.stack([np.minimum(low, share), share, np.maximum(high, share)], axis=-1)
 
 
 def failure_map(posterior: Posterior) -> list[Picture]:
     problem, label = posterior.problem, "Units failed (%)"
-    shares = 100 * failure_shares(problem)
+    if len(problem.sites) > MAX_SITES:
+        return []
+    points = 100 * failure_shares(problem)
+    shares = points[:, :, 1]
     if not (np.nanmax(shares, axis=1) > np.nanmin(shares, axis=1)).any():
         return []
     if _layouts(problem):
@@ -112,7 +133,7 @@ def failure_map(posterior: Posterior) -> list[Picture]:
         for row, k in zip(rows, drawn_modes(problem), strict=True):
             figure.colorbar(scales[k], ax=row, label=label, pad=0.02, aspect=14)
     else:
-        figure, _, note = _ranked(problem, np.repeat(shares[:, :, None], 3, axis=2), label)
+        figure, _, note = _ranked(problem, points, label)
     text = "The share of each site's units that failed, with no allowance for their ages or covariates."
     return [Picture("failure_proportions", caption(posterior, text, note), figure)]
 
@@ -125,25 +146,13 @@ def effect_map(posterior: Posterior) -> list[Picture]:
         reach = max(np.abs(middle[drawn_modes(problem)]).max(), 1e-3)
         scale = ScalarMappable(Normalize(-reach, reach), colormaps[plotting.DIVERGING].reversed())
         figure, _ = _maps(problem, middle, [scale] * len(middle))
-        ratios = _round_ratios(reach)
+        ratios = round_ratios(np.exp(-reach), np.exp(reach), most=7)
         bar = figure.colorbar(scale, ax=figure.axes, label=label, pad=0.02, aspect=28)
         bar.set_ticks(np.log(ratios).tolist(), labels=[given(ratio) for ratio in ratios])
         note = f"Red sites have shorter lives. {_arrangement(problem)}".strip()
     else:
         points = np.moveaxis(np.quantile(effects, [0.05, 0.5, 0.95], axis=-1), 0, -1)
-        figure, axes, note = _ranked(problem, np.exp(points), label if len(effects) < 3 else "Ratio of lives")
-        note = f"Bars are 90% intervals. {note}".strip()
+        figure, axes, note = _ranked(problem, np.exp(points), label)
         for own in axes:
-            own.set_xscale("log")
-            own.axvline(1, color=plotting.GREY, linewidth=0.8, zorder=0)
+            ratio_axis(own, label if len(effects) < 3 else "Ratio of lives")
     return [Picture("site_effects", caption(posterior, text, note), figure)]
-
-
-def _round_ratios(reach: float) -> np.ndarray:
-    """Ticks for a scale of log ratios from -reach to reach."""
-    low, high = np.exp([-reach, reach])
-    locator = (
-        ticker.MaxNLocator(7) if reach < 1 else ticker.LogLocator(subs=(1, 2, 5) if reach < 4 else (1,), numticks=9)
-    )
-    ratios = np.asarray(locator.tick_values(low, high))
-    return ratios[(low <= ratios) & (ratios <= high)]

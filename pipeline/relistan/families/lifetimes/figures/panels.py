@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
-from relistan.families.plotting import canvas, short
+from relistan.families.plotting import GREY, canvas, short
 
 MOST_MODES = 6
 
@@ -54,6 +55,24 @@ def intervals(axes: Axes, rows: np.ndarray, points: np.ndarray, **point: Any) ->
     """Level bars from the 5% to the 95% point. `points` is row x 3."""
     axes.hlines(rows, points[:, 0], points[:, 2], color=point["color"], linewidth=1.2)
     axes.plot(points[:, 1], rows, **point)
+
+
+def round_ratios(low: float, high: float, most: int) -> list[float]:
+    """Ticks for a log scale of ratios. 1 is among them."""
+    if high < 4 * low:
+        ticks = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    else:
+        decades = np.arange(np.floor(np.log10(low)), np.log10(high))
+        stride = -(-len(decades) // most)
+        ticks = np.outer(10 ** decades[decades % stride == 0], (1, 2, 5) if high < 200 * low else 1).ravel()
+    return [tick for tick in np.asarray(ticks).tolist() if low <= tick <= high]
+
+
+def ratio_axis(axes: Axes, label: str) -> None:
+    """Once the ratios are drawn: a log scale, and a line where they would make no difference."""
+    axes.set(xscale="log", xlabel=label)
+    axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
+    axes.set_xticks(round_ratios(*np.clip(axes.get_xlim(), 1e-30, 1e30), most=5))
 
 
 def name_rows(axes: Axes, labels: list[str]) -> None:

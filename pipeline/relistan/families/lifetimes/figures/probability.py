@@ -12,7 +12,7 @@ from relistan.families.lifetimes import reported
 from relistan.families.lifetimes.figures.panels import band, caption, drawn_modes, mode_title, panels
 from relistan.families.lifetimes.laws import standard_quantile
 from relistan.families.lifetimes.marginal import plugged_in
-from relistan.families.lifetimes.nonparametric import estimate, retimed, unwatched
+from relistan.families.lifetimes.nonparametric import estimate, retimed, settled_age, unwatched
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.records import Lives
 from relistan.families.lifetimes.sentences import asked_covariates
@@ -55,11 +55,13 @@ def _paper(axes: Axes, law: int, low: float, high: float) -> None:
 
 
 def observed(lives: Lives, modes: int, k: int | None, hazard: Hazard) -> tuple[np.ndarray, np.ndarray]:
-    """The points to plot. The data say nothing of ages at which no item was watched, so there the fit stands in."""
-    times, seen = estimate(lives, modes).positions(k)
-    starts, ends = unwatched(lives)
-    missed = np.r_[0, np.cumsum(np.median(hazard(ends) - hazard(starts), axis=1))]
-    seen = seen + missed[np.searchsorted(ends, times, "right")]
+    """The points to plot. Under late entry the fit stands in for the first ages, and for any that nobody watched."""
+    curve, first = estimate(lives, modes), np.array([settled_age(lives)])
+    times, seen = curve.positions(k)
+    starts, ends = np.maximum(unwatched(lives), first)
+    missed = np.cumsum(np.median(hazard(np.r_[first, ends]) - hazard(np.r_[0, starts]), axis=1))
+    seen = seen + np.log1p(-curve.failed_by(first, k)) + missed[np.searchsorted(ends, times, "right")]
+    times, seen = times[times > first], seen[times > first]
     if len(times) > MOST_POINTS:  # evenly in log rank from each end, since the tails take up most of the paper
         ranks = np.geomspace(1, len(times), MOST_POINTS // 2).astype(int)
         kept = np.unique(np.r_[ranks - 1, len(times) - ranks])
@@ -109,7 +111,8 @@ def _series(posterior: Posterior, k: int | None, groups: dict[int, str]) -> list
 def _span(posterior: Posterior, series: list[Series]) -> np.ndarray:
     """Times that take in the points and what was asked."""
     problem = posterior.problem
-    lives = [posterior.points("life", shown(share))[1] for share in problem.ask.life]
+    reach = [1] if any(len(own.times) > 2 for own in series) else [0, 2]  # with few points, the whole interval
+    lives = np.ravel([posterior.points("life", shown(share))[reach] for share in problem.ask.life])
     times = np.r_[*(own.times for own in series), problem.lives.last_seen.max(), problem.ask.reliability, lives]
     times = times[(times > 1e-100) & (times < 1e100)]
     margin = max((times.max() / times.min()) ** 0.05, (4 * times.min() / times.max()) ** 0.5)
@@ -133,13 +136,16 @@ def _draw(axes: Axes, posterior: Posterior, series: list[Series]) -> None:
     axes.set(xlim=times[[0, -1]], xlabel=plotting.titled("Time", posterior.unit))
 
 
+def _method(lives: Lives) -> str:
+    return "Turnbull's estimate" if lives.is_interval.any() else "the Kaplan-Meier estimate"
+
+
 def _explanation(posterior: Posterior, is_grouped: bool) -> list[str]:
     problem, lives = posterior.problem, posterior.problem.lives
     found = [f"{PAPERS[problem.law]} probability plot of the fit{' and its 90% band' * posterior.is_bayes}."]
     if not problem.failures.any():
         return [*found, "There are no failures to plot."]
-    method = "Turnbull's" if lives.is_interval.any() else "the Kaplan-Meier"
-    found.append(f"The points are {method} estimate, and follow the line if the model suits the data.")
+    found.append(f"The points are {_method(lives)}, and follow the line if the model suits the data.")
     if len(problem.modes) > 1:
         found.append("A mode's panel shows it as if it acted alone.")
     if problem.design.terms and not is_grouped:
@@ -149,8 +155,8 @@ def _explanation(posterior: Posterior, is_grouped: bool) -> list[str]:
         )
     if problem.has_sites:
         found.append("The fitted differences between sites are taken out of the times.")
-    if len(unwatched(lives)[0]):
-        found.append("For ages at which no unit was watched, the points take their failures from the fit.")
+    if lives.entry.any():
+        found.append("Units enter late, so the fit stands in for ages at which too few were watched.")
     return found
 
 
@@ -213,8 +219,8 @@ def mass_bars(posterior: Posterior) -> list[Picture]:
         own.set_xlabel(plotting.titled("Time", posterior.unit))
     figure.supylabel("Probability of failing (%)", fontsize="medium")
     text = [
-        f"The probability of failing in each span of age, from {'Turnbull' if lives.is_interval.any() else 'Kaplan-Meier'}"
-        " estimates for all units together, with no model. Late bars rest on few units.",
+        f"The probability of failing in each span of age, from {_method(lives)} for all units together, with no model.",
+        "Late bars rest on fewer units.",
         "Each mode counts the others' failures as survivors." * (len(problem.modes) > 1),
         "Ages at which no unit was watched are left out." * bool(len(unwatched(lives)[0])),
     ]
