@@ -109,7 +109,7 @@ def _plain_log_ticks(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     decades = math.log10(high) - math.log10(low)
     if isinstance(axis.get_major_locator(), ticker.LogLocator):
-        steps: Sequence[float] = (1,) if decades > 3 else (1, 2, 5)
+        steps: Sequence[float] = (1,) if decades > 2 else (1, 2, 5)
         axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=9) if decades > 1 else ticker.MaxNLocator(5))
     is_everyday = low > 1e-4 and high < 1e7
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}") if is_everyday else _power_of_ten)

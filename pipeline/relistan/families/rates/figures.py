@@ -99,7 +99,15 @@ def _draw_sources(axes: Axes, intervals: np.ndarray, raw: np.ndarray, floor: flo
     is_named, failed = len(raw) <= MOST_NAMED, raw > 0
     size = 5 if is_named else 2
     axes.hlines(rows, low, high, plotting.BLUE if is_named else plotting.SKY, lw=1.5 if is_named else 0.6)
-    axes.plot(median, rows, "o", color=plotting.BLUE, ms=size, label=f"Median and 90% interval{basis}")
+    axes.plot(
+        median,
+        rows,
+        "o",
+        color=plotting.BLUE,
+        ms=size,
+        zorder=2 if is_named else 3,
+        label=f"Median and 90% interval{basis}",
+    )
     if failed.any():
         axes.plot(raw[failed], rows[failed], "x", color=plotting.RED, ms=size + 1, label="Raw rate")
     if not failed.all():
@@ -131,7 +139,9 @@ def source_rates(fit: Fitted, problem: RatesProblem, axis: str) -> Picture:
         axes.set_ylabel("Sources, in order of their medians")
     plotting.legend(figure, axes)
     if is_pooled:
-        caption = f"Each source's rate from its own data alone, against the one rate of {fit.name}."
+        caption = (
+            f"Each source's rate from its own data alone, under Jeffreys's prior, against the one rate of {fit.name}."
+        )
     else:
         caption = (
             f"Each source's rate under {fit.name}, beside its raw rate. The less data a source has, the further its "

@@ -39,13 +39,14 @@ def _history(seen: Stretches, rows: np.ndarray) -> np.ndarray:
 
 
 def _draw_total(axes: Axes, process: Process) -> None:
-    seen = process.seen
+    seen, cuts = process.seen, own_cuts(process.seen)
     if seen.is_timed:  # closer at first, where a power law bends most
         cuts = seen.start.min() + (seen.end.max() - seen.start.min()) * np.linspace(0, 1, STEPS + 1) ** 1.5
         axes.plot(*_history(seen, np.arange(len(seen.end))).T, color=INK, lw=1, label="Observed", zorder=3)
     else:
-        ends = np.unique(seen.end)
-        cuts = np.r_[seen.start.min(), ends[::-1][plotting.spread_over(len(ends), STEPS)][::-1]]
+        if cuts is None:
+            ends = np.unique(np.r_[seen.start.min(), seen.end])
+            cuts = ends[plotting.spread_over(len(ends), STEPS)]
         axes.plot(cuts[1:], observed_between(seen, cuts).cumsum(), "o", color=INK, label="Observed", zorder=3)
     expected = process.expected_between(cuts).cumsum(axis=0)
     _band(axes, cuts, np.vstack([np.zeros(expected.shape[1]), expected]), "Fitted")
@@ -61,9 +62,10 @@ def _draw_units(observed: Axes, fitted: Axes, process: Process) -> None:
         curves.append(np.column_stack([times, process.unit_curve(unit, times)]))
     fitted.sharey(observed)
     for axes, lines, colour, title in ((observed, histories, INK, "observed"), (fitted, curves, BLUE, "fitted")):
-        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.7, alpha=0.55))
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.7 if len(lines) > 10 else 1.4, alpha=0.6))
         axes.set_title(f"Each unit, {title}")
-    observed.set(ylabel="Cumulative failures", ylim=(0, 1.04 * max(1, *(own[-1, 1] for own in histories + curves))))
+    top = max(1, *(own[-1, 1] for own in histories + curves))
+    observed.set(ylabel="Cumulative failures", ylim=(-0.02 * top, 1.04 * top))
     observed.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
 
@@ -71,15 +73,18 @@ def cumulative_failures(fit: Fitted, process: Process) -> Picture:
     units = len(process.seen.labels)
     figure, panels = plotting.canvas(1, 3 if units > 1 else 1, 3.5)
     _draw_total(panels[0], process)
-    panels[0].set(ylabel="Cumulative failures", ylim=(0, None))
+    panels[0].set(ylabel="Cumulative failures", ylim=(-0.02 * panels[0].get_ylim()[1], None))
     panels[0].legend(loc="upper left", handlelength=1.5)
-    caption = f"Cumulative failures against the fit of {fit.name}. The interval is that of the expected count."
+    caption = (
+        f"Cumulative failures against the fit of {fit.name}. A unit counts only while it is watched. "
+        "The interval is that of the expected count, so the observed one may stray outside it."
+    )
     if units > 1:
         panels[0].set_title(f"All {units:,} units")
         _draw_units(panels[1], panels[2], process)
         caption += (
             " The fitted curves lie closer together than the observed ones wherever the model puts differences "
-            "between units down to chance: that is shrinkage. A unit counts only while it is watched."
+            "between units down to chance: that is shrinkage."
         )
         caption += f" {MOST_UNITS} units are drawn, from the fewest failures to the most." * (units > MOST_UNITS)
     for axes in panels:
