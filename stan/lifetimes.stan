@@ -29,7 +29,7 @@ data {
   array[K] int mixed;
   array[D] int link;
   array[K] int anchored;        // whether the location is sampled relative to `anchor`, in spreads
-  vector[K] anchor, stretch;
+  vector[K] anchor, anchor_spreads, room;
   int P, Q;
   matrix[Q, P] X;               // one row per covariate pattern; the first column is 1
 
@@ -80,13 +80,13 @@ transformed parameters {
     for (k in 1 : K) {
       if (!anchored[k]) continue;
       // A few failures pin the location to within a spread of the longest time: a funnel, undone here.
-      // With none they only bound it below, and `stretch` opens the other side to the prior.
+      // Without exact failures it may be free to move through some `room`, between walls a spread thick.
       int d = (k - 1) * S + 1;
       real x = free[d];
       real spread = linked(theta[d + P], link[d + P]);
-      free[d] = anchor[k] + spread * x + stretch[k] * log1p_exp(x);
+      free[d] = anchor[k] + spread * (x + anchor_spreads[k]) + bounded(x + log(spread), 0, room[k]);
       theta[d] = bounded(free[d], low[d], high[d]);
-      log_slope += log(spread + stretch[k] * inv_logit(x));
+      log_slope += log(spread + (room[k] > 0) * exp(bounded_log_slope(x + log(spread), 0, room[k])));
     }
     if (W > 0 && low[D - 1] < high[D - 1]) {
       // Bounding the range by the wall, rather than rejecting beyond it, avoids divergences.

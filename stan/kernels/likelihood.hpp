@@ -8,6 +8,8 @@
 
 namespace relistan {
 
+constexpr int kChunk = 256 / kLanes;  // vectors at a time, which keeps every temporary in the first-level cache
+
 struct Rows {
   const double* log_time;
   const int *pattern, *site;  // counted from 1, as in Stan
@@ -20,79 +22,89 @@ struct Mode {
   Real* form;            // spread; for a mixture also the second spread, the gap and the first part's weight
 };
 
-// The sum of the logs of n factors. One log of their product serves, unless that underflows.
-inline double sum_of_logs(const double* factor, int n, double product) {
-  if (product > 1e-280) return std::log(product);
-  double sum = 0;
-  for (int i = 0; i < n; ++i) sum += std::log(factor[i]);
+// One log of the factors' product serves for a whole chunk, unless that underflows.
+inline double sum_of_logs(const Lanes* factor, int n, Lanes product) {
+  double whole = 1, sum = 0;
+  for (int lane = 0; lane < kLanes; ++lane) whole *= product[lane];
+  if (whole > 1e-280) return std::log(whole);
+  for (int i = 0; i < n * kLanes; ++i) sum += std::log(factor[i / kLanes][i % kLanes]);
   return sum;
 }
 
-// Both of these turn the residuals into the gradient with respect to each row's location.
-inline double plain_chunk(Law law, bool failed, double* residual, int n, const double* form, double* by_form) {
-  Terms t;
-  law(failed, residual, 0, 1 / form[0], n, t);
+// A chunk's log likelihood. It turns the residuals into the gradient with respect to each row's location.
+using Chunk = double (*)(Lanes* residual, int n, const double* form, double* by_form);
+
+template <typename Law>
+double plain_chunk(Lanes* residual, int n, const double* form, double* by_form) {
   const double inverse = 1 / form[0];
-  double sum = 0, product = 1, moment = 0;
-#pragma omp simd reduction(+ : sum, moment) reduction(* : product)
+  Lanes sum = all(0), product = all(1), moment = all(0), factor[kChunk];
   for (int i = 0; i < n; ++i) {
-    sum += t.exponent[i], product *= t.factor[i], moment += t.slope[i] * residual[i];
-    residual[i] = -inverse * t.slope[i];
+    const Term term = Law::at(residual[i] * inverse);
+    sum += term.exponent, moment += term.slope * residual[i];
+    if (Law::kFactored) product *= factor[i] = term.factor;
+    residual[i] = -inverse * term.slope;
   }
-  by_form[0] = -inverse * (moment * inverse + failed * n);
-  return sum + sum_of_logs(t.factor, n, product) + (failed ? n * std::log(inverse) : 0);
+  const int failures = Law::kFailed * n * kLanes;
+  by_form[0] = -inverse * (total(moment) * inverse + failures);
+  return total(sum) + sum_of_logs(factor, n, product) + (failures ? failures * std::log(inverse) : 0);
 }
 
-inline double mixed_chunk(Law law, bool failed, double* residual, int n, const double* form, double* by_form) {
+// Three short loops run faster than one long one, as the processor can overlap their iterations.
+template <typename Law>
+double mixed_chunk(Lanes* residual, int n, const double* form, double* by_form) {
   const double inverse_a = 1 / form[0], inverse_b = 1 / form[1], gap = form[2], weight = form[3];
-  const double log_a = std::log(failed ? weight * inverse_a : weight);
-  const double log_b = std::log(failed ? (1 - weight) * inverse_b : 1 - weight);
-  Terms a, b;
-  law(failed, residual, 0, inverse_a, n, a);
-  law(failed, residual, gap, inverse_b, n, b);
-  alignas(64) double lead[kChunk], lesser[kChunk], total[kChunk];
-  double sum = 0, product = 1, share_a = 0, share_b = 0, moment_a = 0, moment_b = 0, slope_b = 0;
-#pragma omp simd reduction(+ : sum)
+  const double log_a = std::log(Law::kFailed ? weight * inverse_a : weight);
+  const double log_b = std::log(Law::kFailed ? (1 - weight) * inverse_b : 1 - weight);
+  Term a[kChunk], b[kChunk];
+  Lanes lesser[kChunk], factor[kChunk];
+  for (int i = 0; i < n; ++i) a[i] = Law::at(residual[i] * inverse_a), b[i] = Law::at((residual[i] - gap) * inverse_b);
+  for (int i = 0; i < n; ++i) lesser[i] = exponential(-absolute(a[i].exponent - b[i].exponent + (log_a - log_b)));
+  Lanes sum{}, product = all(1), share_a{}, share_b{}, moment_a{}, moment_b{}, slope_b{};
   for (int i = 0; i < n; ++i) {
-    const double x = a.exponent[i] + log_a, y = b.exponent[i] + log_b;
-    lead[i] = x - y, sum += x > y ? x : y;
-  }
-#pragma omp simd
-  for (int i = 0; i < n; ++i) lesser[i] = exponential(-std::fabs(lead[i]));
-#pragma omp simd reduction(+ : share_a, share_b, moment_a, moment_b, slope_b) reduction(* : product)
-  for (int i = 0; i < n; ++i) {
-    const double small = lesser[i], r = residual[i];
-    const double x = a.factor[i] * (lead[i] > 0 ? 1 : small), y = b.factor[i] * (lead[i] > 0 ? small : 1);
-    const double scale = 1 / (x + y), wa = x * scale, wb = y * scale, ga = wa * a.slope[i], gb = wb * b.slope[i];
-    total[i] = x + y, product *= x + y;
-    share_a += wa, share_b += wb, moment_a += ga * r, moment_b += gb * r, slope_b += gb;
+    const Lanes p = a[i].exponent + log_a, q = b[i].exponent + log_b;
+    Lanes x = p > q ? all(1) : lesser[i], y = p > q ? lesser[i] : all(1);
+    if (Law::kFactored) x *= a[i].factor, y *= b[i].factor;
+    const Lanes scale = 1 / (x + y), wa = x * scale, wb = y * scale, ga = wa * a[i].slope, gb = wb * b[i].slope;
+    sum += p > q ? p : q, product *= factor[i] = x + y;
+    share_a += wa, share_b += wb, moment_a += ga * residual[i], moment_b += gb * residual[i], slope_b += gb;
     residual[i] = -inverse_a * ga - inverse_b * gb;
   }
-  by_form[0] = -inverse_a * (moment_a * inverse_a + failed * share_a);
-  by_form[1] = -inverse_b * ((moment_b - gap * slope_b) * inverse_b + failed * share_b);
-  by_form[2] = -inverse_b * slope_b;
-  by_form[3] = share_a / weight - share_b / (1 - weight);
-  return sum + sum_of_logs(total, n, product);
+  by_form[0] = -inverse_a * (total(moment_a) * inverse_a + Law::kFailed * total(share_a));
+  by_form[1] = -inverse_b * (total(moment_b - gap * slope_b) * inverse_b + Law::kFailed * total(share_b));
+  by_form[2] = -inverse_b * total(slope_b);
+  by_form[3] = total(share_a) / weight - total(share_b) / (1 - weight);
+  return total(sum) + sum_of_logs(factor, n, product);
+}
+
+template <template <bool> class Law>
+Chunk chunk_of(bool mixed, bool failed) {
+  if (mixed) return failed ? mixed_chunk<Law<true>> : mixed_chunk<Law<false>>;
+  return failed ? plain_chunk<Law<true>> : plain_chunk<Law<false>>;
 }
 
 // Rows [begin, end), each counted `weight` times, which all failed by this mode or all outlived it.
 inline double log_lik(int law, bool mixed, bool failed, const Rows& rows, int begin, int end, double weight,
                       const Mode<const double>& at, const Mode<double>& gradient) {
-  const Law terms = law == 1 ? extreme_value : law == 2 ? normal : logistic;
+  const Chunk chunk = (law == 1 ? chunk_of<ExtremeValue> : law == 2 ? chunk_of<Normal> : chunk_of<Logistic>)(mixed, failed);
   double value = 0;
-  for (int start = begin; start < end; start += kChunk) {
-    const int n = std::min(kChunk, end - start), *pattern = rows.pattern + start, *site = rows.site + start;
-    alignas(64) double work[kChunk];
-    double by_form[4] = {};
-    for (int i = 0; i < n; ++i) work[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1] - at.effect[site[i] - 1];
-    value += (mixed ? mixed_chunk : plain_chunk)(terms, failed, work, n, at.form, by_form);
+  for (int start = begin, n; start < end; start += n) {
+    // Rows that do not fill a vector are taken one at a time, each in every lane.
+    const int vectors = std::min(kChunk, (end - start) / kLanes);
+    const int *pattern = rows.pattern + start, *site = rows.site + start;
+    const double share = vectors ? weight : weight / kLanes;
+    n = vectors ? vectors * kLanes : 1;
+    Lanes work[kChunk];
+    double *row = reinterpret_cast<double*>(work), by_form[4] = {};
+    for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1] - at.effect[site[i] - 1];
+    if (!vectors) work[0] = all(row[0]);
+    value += share * chunk(work, std::max(vectors, 1), at.form, by_form);
     for (int i = 0; i < n; ++i) {
-      const double slope = weight * work[i];
+      const double slope = weight * row[i];
       gradient.shift[pattern[i] - 1] += slope, gradient.effect[site[i] - 1] += slope;
     }
-    for (int j = 0; j < 4; ++j) gradient.form[j] += weight * by_form[j];
+    for (int j = 0; j < 4; ++j) gradient.form[j] += share * by_form[j];
   }
-  return weight * value;
+  return value;
 }
 
 }  // namespace relistan

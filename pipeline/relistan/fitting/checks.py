@@ -30,8 +30,8 @@ def add_loo(fit: Fit, problem: Problem, draws: Draws) -> None:
     record.elpd, record.elpd_weights = (values.tolist() for values in problem.by_row(loo.elpd.round(8)))
     if high := int((loo.pareto_k > HIGH_K).sum()):
         record.warnings.append(
-            f"Pareto k is above {HIGH_K} for {high} of {len(loo.elpd):,} observations (at most {loo.pareto_k.max():.2f}): "
-            f"leaving out {problem.loo_unit} changes the fit too much for LOOIC to be trusted."
+            f"Pareto k is above {HIGH_K} for {high} of {len(loo.elpd):,} observations: "
+            f"leaving out {problem.loo_unit} can change the fit too much for LOOIC to be trusted."
         )
 
 

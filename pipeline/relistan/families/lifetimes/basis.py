@@ -16,9 +16,6 @@ from scipy.linalg import helmert
 
 from relistan.families.lifetimes.sites import Sites
 
-POWERS = np.r_[np.linspace(0.05, 1.9, 38), 1.93, 1.95, 1.97, 1.98, 1.99, 1.997, 1.999, 2]
-MARGIN = 0.998  # of the wall, which is interpolated between those powers
-
 
 @dataclass(frozen=True)
 class Basis:
@@ -65,24 +62,6 @@ class Basis:
             block[np.tril_indices(size)] = entries
             stacks.setdefault(size, []).append(block)
         return [np.array(stack) for stack in stacks.values()]
-
-    def inverse_wall(self, power: float) -> float:
-        """One over the range at which the correlation matrix stops being positive definite; 0 if it never does.
-
-        Straight-line distances are safe for every power up to 2. Distances round a ring are not.
-        """
-        low, high = np.log(self.distance[self.distance > 0].min() / 100), np.log(self.distance.max() * 100)
-        # The first failure is sought in steps, as a later range may pass again by rounding.
-        for step in np.linspace(low, high, 24) if self.wraps else []:
-            if self.smallest_eigenvalue(np.exp(step), power) < -1e-11:
-                high = step
-                for _ in range(12):
-                    middle = (low + high) / 2
-                    is_safe = self.smallest_eigenvalue(np.exp(middle), power) >= -1e-11
-                    low, high = (middle, high) if is_safe else (low, middle)
-                return float(np.exp(-low) / MARGIN)
-            low = step
-        return 0.0
 
     def stan_data(self) -> dict[str, Any]:
         return {

@@ -38,7 +38,7 @@ def pointwise(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> n
 
 
 def kernel_data(lives: Lives, modes: int) -> dict[str, Any]:
-    """Rows in runs of one outcome and weight. Late entry divides by survival to entry: a survivor of negative weight."""
+    """Rows in runs of one outcome and weight. Dividing by survival to entry makes it a survivor of negative weight."""
     timed, late = lives[~lives.is_interval & (lives.lower > 0)], lives[lives.entry > 0]
     outcome, weight = np.r_[timed.mode + 1, np.zeros(len(late), int)], np.r_[timed.count, -late.count]
     order = np.lexsort((weight, outcome))

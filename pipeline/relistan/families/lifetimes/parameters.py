@@ -1,6 +1,7 @@
 """The scalar parameters of stan/lifetimes.stan in the program's order, with default priors and rough values."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -33,6 +34,22 @@ class Setting:
     is_binary: np.ndarray
 
 
+@dataclass(frozen=True)
+class ModeScalars:
+    """One failure mode's. It iterates in the program's order."""
+
+    location: Scalar
+    coef: list[Scalar]
+    spread: Scalar
+    second_spread: Scalar
+    gap: Scalar
+    weight: Scalar
+    site_sd: Scalar
+
+    def __iter__(self) -> Iterator[Scalar]:
+        return iter([self.location, *self.coef, self.spread, self.second_spread, self.gap, self.weight, self.site_sd])
+
+
 def _rough(setting: Setting, k: int) -> tuple[float, float]:
     """A location and spread that put about the right share of items' failures before the typical time."""
     lives = setting.lives[setting.lives.last_seen > 0]
@@ -54,36 +71,33 @@ def _weibull_name(setting: Setting, name: str, other: str, index: tuple[str, ...
     return True
 
 
-def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: bool, has_sites: bool) -> list[Scalar]:
-    """The location, the coefficients, the four of `form`, and the site sd."""
-    priors, lives = setting.priors, setting.lives
-    location, spread = _rough(setting, k)
+def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: bool, has_sites: bool) -> ModeScalars:
+    priors, lives, absent = setting.priors, setting.lives, Scalar.absent()
+    at, spread = _rough(setting, k)
     step = 1 / math.sqrt(lives.count @ (lives.mode == k) + 1)
     usual = Prior("normal", (math.log(lives.last_seen.max()), 4))
     if _weibull_name(setting, "scale", "location", index):
-        scalars = [Scalar.choose(priors, "scale", usual, math.exp(location), step * spread, index)]
+        location = Scalar.choose(priors, "scale", usual, math.exp(at), step * spread, index)
     else:
-        scalars = [Scalar.choose(priors, "location", usual, location, step * spread, index, ANY)]
+        location = Scalar.choose(priors, "location", usual, at, step * spread, index, ANY)
+    coef = []
     for term, sd, is_binary in zip(setting.terms, setting.term_sd, setting.is_binary, strict=True):
         default = Prior("normal", (0, 2.5 / (1 if is_binary else sd)))
-        scalars.append(Scalar.choose(priors, "coef", default, 0, step * spread / sd, (*index, term), ANY))
+        coef.append(Scalar.choose(priors, "coef", default, 0, step * spread / sd, (*index, term), ANY))
 
     def spread_of(*part: str) -> Scalar:
         if setting.distribution == "exponential":
-            return Scalar.absent()
-        name, start = (
-            ("shape", 1 / spread) if _weibull_name(setting, "shape", "spread", (*index, *part)) else ("spread", spread)
-        )
-        return Scalar.choose(priors, name, SPREAD, start, step, (*index, *part))
+            return absent
+        if _weibull_name(setting, "shape", "spread", (*index, *part)):
+            return Scalar.choose(priors, "shape", SPREAD, 1 / spread, step, (*index, *part))
+        return Scalar.choose(priors, "spread", SPREAD, spread, step, (*index, *part))
 
-    if is_mixed:
-        scalars += [spread_of("1"), spread_of("2")]
-        scalars.append(Scalar.choose(priors, "mixture_gap", Prior("gamma", (2, 0.5)), 3 * spread, 0.2, index))
-        scalars.append(Scalar.choose(priors, "mixture_weight", Prior("beta", (2, 2)), 0.5, 0.2, index, (0, 1)))
-    else:
-        scalars += [spread_of(), Scalar.absent(), Scalar.absent(), Scalar.absent()]
-    site_sd = Scalar.choose(priors, "site_sd", Prior("normal", (0, 1)), spread / 2, 0.2, index) if has_sites else None
-    return [*scalars, site_sd or Scalar.absent()]
+    site_sd = Scalar.choose(priors, "site_sd", Prior("normal", (0, 1)), spread / 2, 0.2, index) if has_sites else absent
+    if not is_mixed:
+        return ModeScalars(location, coef, spread_of(), absent, absent, absent, site_sd)
+    gap = Scalar.choose(priors, "mixture_gap", Prior("gamma", (2, 0.5)), 3 * spread, 0.2, index)
+    weight = Scalar.choose(priors, "mixture_weight", Prior("beta", (2, 2)), 0.5, 0.2, index, (0, 1))
+    return ModeScalars(location, coef, spread_of("1"), spread_of("2"), gap, weight, site_sd)
 
 
 def site_scalars(priors: PriorChoices, kind: str, modes: list[str], shown: list[str], extent: float) -> list[Scalar]:

@@ -1,30 +1,30 @@
 """A `lifetimes` variant, posed to stan/lifetimes.stan."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from relistan.assess.summary import Summary
 from relistan.errors import InputError, suggest
-from relistan.families.interface import Draws, Problem, Quantity, blocks
-from relistan.families.lifetimes import marginal, reported
-from relistan.families.lifetimes.basis import POWERS, Basis, dense_basis, grid_basis, independent_basis, no_basis
-from relistan.families.lifetimes.laws import LAWS, Form
+from relistan.families.interface import Draws, Problem, Quantity, Scalar, blocks
+from relistan.families.lifetimes import marginal, reported, steering
+from relistan.families.lifetimes.basis import Basis, dense_basis, grid_basis, independent_basis, no_basis
+from relistan.families.lifetimes.laws import LAWS, PIECES, Form
 from relistan.families.lifetimes.likelihood import kernel_data, pointwise
 from relistan.families.lifetimes.options import Ask, Model, Roles
 from relistan.families.lifetimes.parameters import Setting, mode_scalars, site_scalars
-from relistan.families.lifetimes.records import Lives, read_lives
+from relistan.families.lifetimes.records import read_lives
 from relistan.families.lifetimes.sites import check_sites, read_sites, site_positions
 from relistan.families.lifetimes.state import State, correlations
+from relistan.families.lifetimes.wall import Wall
 from relistan.study.choices import PriorChoices
 from relistan.study.formula import build_design
 from relistan.study.table import Table, match_label, sort_labels
 
-FEW_FAILURES = 30  # below this, a mode's location and spread form a funnel
 MANY_FAILURES = 200  # with this many in every mode and 2,000 rows, the posterior counts as large
 LINKS = {"shape": 1, "scale": 2}
 
@@ -60,9 +60,12 @@ class LifetimesProblem(Problem):
         self.effects = (len(self.sites) - 1) * len(self.modes) * self.has_sites
         self.rows, self.loo_weights = len(self.lives), self.lives.count.astype(float)
         self.is_large = bool(self.failures.min() >= MANY_FAILURES and self.rows >= 2000)
+        self.is_sparse = steering.is_sparse(self.lives, len(self.modes))
         self._readings: tuple[np.ndarray, np.ndarray] | None = None
         reported.setting(self)  # refuses a bad `ask.at` now, rather than after sampling
         marginal.check(self)
+        if priors.states("site_range") and self.scalars[-2].prior.bounds[0] > 0:
+            self.own_data()  # and likewise a range that lies wholly beyond the wall
 
     def _mixed(self, mixture: list[str]) -> list[bool]:
         """With one unnamed mode, `mixture: true` or any name makes it a mixture."""
@@ -77,7 +80,7 @@ class LifetimesProblem(Problem):
     def index(self, mode: str) -> tuple[str, ...]:
         return (mode,) if len(self.modes) > 1 else ()
 
-    def _scalars(self, priors: PriorChoices) -> list:
+    def _scalars(self, priors: PriorChoices) -> list[Scalar]:
         rows = self.patterns[self.lives.pattern]
         self.mean_row = np.average(rows, axis=0, weights=self.lives.count)
         sd = np.sqrt(np.average((rows - self.mean_row) ** 2, axis=0, weights=self.lives.count))
@@ -85,18 +88,19 @@ class LifetimesProblem(Problem):
             raise InputError(f"key 'model.formula': {self.design.terms[np.argmin(sd)]} varies only in rows of count 0.")
         is_binary = np.isin(self.patterns, (0, 1)).all(axis=0)
         setting = Setting(priors, self.lives, self.distribution, self.design.terms, sd, is_binary)
-        scalars = []
-        for k, mode in enumerate(self.modes):
-            scalars += mode_scalars(setting, k, self.index(mode), self.mixed[k], self.has_sites)
-        self.stride = len(scalars) // len(self.modes)
+        self.by_mode = [
+            mode_scalars(setting, k, self.index(mode), self.mixed[k], self.has_sites)
+            for k, mode in enumerate(self.modes)
+        ]
         # The default prior is on the location at the mean covariates. A stated one is on `location` itself.
-        locations = scalars[:: self.stride]
+        locations = [own.location for own in self.by_mode]
         if self.design.terms and len({scalar.is_default for scalar in locations}) > 1:
             raise InputError("key 'priors': with a formula, state the prior on location for every mode or for none.")
         self.centre = self.mean_row * locations[0].is_default
         is_spatial = self.site_kind not in ("none", "independent")
         extent = float(self.sites.distances().max()) if is_spatial else 1.0
-        return scalars + site_scalars(priors, self.site_kind, self.modes, self.shown_modes, extent)
+        shared = site_scalars(priors, self.site_kind, self.modes, self.shown_modes, extent)
+        return [*chain(*self.by_mode), *shared]
 
     @cached_property
     def basis(self) -> Basis:
@@ -106,146 +110,64 @@ class LifetimesProblem(Problem):
         return (grid_basis(self.sites) or dense_basis(self.sites)) if self.has_sites else no_basis()
 
     @cached_property
-    def _wall(self) -> tuple[np.ndarray, np.ndarray]:
-        """The largest usable range, inverted, at a table of powers."""
-        low, high = self.scalars[-1].prior.bounds
-        if not self.basis.wraps:
-            return np.zeros(0), np.zeros(0)
-        if low == high:
-            return np.array([low, low + 1]), np.full(2, self.basis.inverse_wall(low))
-        return np.r_[0, POWERS], np.array([self.basis.inverse_wall(power) for power in np.r_[POWERS[0], POWERS]])
-
-    def _log_prior_inside_wall(self) -> float:
-        """The prior on the range and the power is renormalised to where the correlation matrix is valid."""
-        site_range, power = (scalar.prior for scalar in self.scalars[-2:])
-        if not (self.basis.wraps and site_range.is_proper and power.is_proper):
-            return 0.0
-        levels = (np.arange(2000) + 0.5) / 2000
-        with np.errstate(divide="ignore"):
-            walls = 1 / np.interp(power.quantile(levels), *self._wall)
-        if not (inside := np.searchsorted(site_range.quantile(levels), walls).mean() / len(levels)):
-            raise InputError(f"key 'priors.site_range': round a ring the range must be below {walls.max():.3g}.")
-        return math.log(inside)
-
-    def _is_anchored(self, k: int) -> bool:
-        """A narrow or bounded prior on the location undoes the funnel by itself."""
-        location = self.scalars[k * self.stride]
-        ends = location.prior.quantile([0.05, 0.95]) if location.prior.is_proper else None
-        is_open = location.prior.bounds == ((0 if location.name == "scale" else -math.inf), math.inf)
-        is_wide = is_open and (ends is None or np.ptp(location.unbounded(ends)) > 3)
-        return bool(self.failures[k] < FEW_FAILURES and is_wide and np.array_equal(self.centre, self.mean_row))
-
-    @cached_property
     def _fixed_data(self) -> dict[str, Any]:
-        modes, (powers, inverse_ranges) = range(len(self.modes)), self._wall
+        site_range, power = (scalar.prior for scalar in self.scalars[-2:])
+        wall, anchors = Wall.find(self.basis, power), [steering.anchor(self, k) for k in range(len(self.modes))]
         site = np.argsort(self.basis.order)[self.lives.site] if self.has_sites else 0 * self.lives.site
-        data = kernel_data(replace(self.lives, site=site).merged()[0], len(modes)) | self.basis.stan_data()
+        data = kernel_data(replace(self.lives, site=site).merged()[0], len(self.modes)) | self.basis.stan_data()
         return data | {
-            "log_constant": data["log_constant"] - self._log_prior_inside_wall(),
+            "log_constant": data["log_constant"] - wall.log_prior_inside(site_range, power),
             "prior_weight": 1,
             "law": self.law,
-            "K": len(modes),
+            "K": len(self.modes),
             "mixed": [int(flag) for flag in self.mixed],
             "link": [LINKS.get(scalar.name, 0) for scalar in self.scalars],
-            "anchored": [int(self._is_anchored(k)) for k in modes],
-            "anchor": [math.log(self.lives.lower.max() or self.lives.upper.min())] * len(modes),
-            "stretch": [float(not (self.lives.mode == k)[~self.lives.is_interval].any()) for k in modes],
+            "anchored": [int(own is not None) for own in anchors],
+            "anchor": [own.log_time if own else 0 for own in anchors],
+            "anchor_spreads": [own.spreads if own else 0 for own in anchors],
+            "room": [own.room if own else 0 for own in anchors],
             "P": 1 + len(self.centre),
             "Q": len(self.patterns),
             "X": np.column_stack([np.ones(len(self.patterns)), self.patterns - self.centre]),
-            "W": len(powers),
-            "powers": powers,
-            "inverse_ranges": inverse_ranges,
+            "W": len(wall.powers),
+            "powers": wall.powers,
+            "inverse_ranges": wall.inverse_ranges,
         }
 
     def own_data(self) -> dict[str, Any]:
-        # Until there is a mode to tune them by: no site differs, and each knows as much as its share of failures.
-        usual = [scalar.step**-2 / len(self.sites) for scalar in self.scalars[: -2 : self.stride][: len(self.modes)]]
-        information = np.tile(usual, (len(self.basis.order) - 1, 1))
-        guess, information = self._readings or (0 * information, information)
+        guess, information = self._readings or steering.first_readings(self)
         return self._fixed_data | {"guess": guess, "information": information}
 
     def starts(self) -> list[np.ndarray]:
-        """A mixture's second part may lie close behind the first, or be a wide one that takes the stragglers."""
-        (start,) = super().starts()
-        starts = [start.copy() for _ in range(3 if any(self.mixed) else 1)]
-        for k, is_mixed in enumerate(self.mixed):
-            first = k * self.stride
-            spread, second, gap, weight = self.scalars[first + self.stride - 5 : first + self.stride - 1]
-            rough = spread.start ** (-1 if spread.name == "shape" else 1)
-            for own, (wider, later, share) in zip(starts[1:], ((6, 30, 0.6), (10, 20, 0.9)), strict=False):
-                values = (
-                    (second, (wider * rough) ** (-1 if second.name == "shape" else 1)),
-                    (gap, later * rough),
-                    (weight, share),
-                )
-                if is_mixed:
-                    own[first + self.stride - 4 : first + self.stride - 1] = [s.origin(value) for s, value in values]
-            for own in starts if self._is_anchored(k) else []:
-                own[first] = (own[first] - self._fixed_data["anchor"][k]) / (rough + self._fixed_data["stretch"][k])
-        return starts
+        return steering.starts(self)
 
     def rough_root(self) -> np.ndarray:
-        """A coefficient moves the location so as to leave the mean row's alone."""
-        root = super().rough_root()
-        for first in range(0, len(self.modes) * self.stride, self.stride):
-            terms = slice(first + 1, first + 1 + len(self.centre))
-            if self.scalars[first].prior.bounds[1] == math.inf:
-                root[first] -= (self.mean_row - self.centre) @ root[terms]
-        return root
+        return steering.rough_root(self)
+
+    def retune(self, mode: Draws) -> bool:
+        if self.has_sites:
+            self._readings = steering.readings(self, self.state(mode))
+        return self.has_sites
 
     def state(self, draws: Draws) -> State:
-        theta = draws["theta"].reshape(-1, len(self.scalars)).T.copy()
+        theta, modes = draws["theta"].reshape(-1, len(self.scalars)).T.copy(), len(self.modes)
         for values, scalar in zip(theta, self.scalars, strict=True):
             if scalar.name in LINKS:
                 values[:] = 1 / values if scalar.name == "shape" else np.log(values)
-        modes = len(self.modes)
-        own = theta[: modes * self.stride].reshape(modes, self.stride, -1)
-        coef = own[:, :-5]
+        own, shared = np.split(theta, [modes * len(list(self.by_mode[0]))])
+        coef, form, site_sd = np.split(own.reshape(modes, -1, theta.shape[1]), [-5, -1], axis=1)
         coef[:, 0] -= np.einsum("p,kpd->kd", self.centre, coef[:, 1:])
-        forms = [
-            Form(self.law, v[-5], (v[-4], v[-3], v[-2]) if mixed else None)
-            for v, mixed in zip(own, self.mixed, strict=True)
-        ]
+        forms = [Form(self.law, v[0], (v[1], v[2], v[3]) if self.mixed[k] else None) for k, v in enumerate(form)]
+        effect = np.broadcast_to(0.0, (modes, len(self.sites), theta.shape[1]))
         if self.has_sites:
-            effect = draws["effect"].reshape(-1, len(self.sites), modes).T[:, np.argsort(self.basis.order)]
-        else:
-            effect = np.broadcast_to(0.0, (modes, len(self.sites), theta.shape[1]))
-        site_corr = correlations(theta[modes * self.stride : -2], modes)
-        return State(
-            coef,
-            forms,
-            np.ascontiguousarray(effect) if self.has_sites else effect,
-            own[:, -1],
-            site_corr,
-            theta[-2],
-            theta[-1],
-        )
-
-    def retune(self, mode: Draws) -> bool:
-        """Sums up what the data say of each site coefficient as one normal reading, by a Newton step from the mode."""
-        if not self.has_sites:
-            return False
-        state, step, readings = self.state(mode), 1e-4, []
-        locations = state.locations(self.patterns, self.lives)
-        for k, effect in enumerate(state.effect):
-            moved = [location + step * np.array([-1, 0, 1]) * (j == k) for j, location in enumerate(locations)]
-            rows = self.lives.count[:, None] * pointwise(self.lives, moved, state.forms)
-            below, here, above = (
-                np.bincount(self.lives.site, column, len(self.sites))[self.basis.order] for column in rows.T
-            )
-            information = self.basis.project(np.maximum((2 * here - below - above) / step**2, 0), power=2) + 1e-6
-            slope = self.basis.project((above - below) / (2 * step))
-            readings.append((self.basis.project(effect[self.basis.order, 0]) + slope / information, information))
-        guess, information = np.nan_to_num(np.array(readings).transpose(1, 2, 0), posinf=0, neginf=0)
-        self._readings = guess, information
-        return True
+            effect = draws["effect"].reshape(-1, len(self.sites), modes).T[:, np.argsort(self.basis.order)].copy()
+        return State(coef, forms, effect, site_sd[:, 0], correlations(shared[:-2], modes), shared[-2], shared[-1])
 
     def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
         state = self.state(draws)
-        pieces = 32 if len(self.modes) > 1 and self.lives.is_interval.any() else 1
+        pieces = PIECES if len(self.modes) > 1 and self.lives.is_interval.any() else 1
         for rows in blocks(self.rows, pieces * len(state.site_range)):
-            lives: Lives = self.lives[rows]
+            lives = self.lives[rows]
             yield pointwise(lives, state.locations(self.patterns, lives), state.forms)
 
     def by_row(self, elpd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

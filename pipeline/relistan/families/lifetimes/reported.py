@@ -133,9 +133,9 @@ def warnings(problem: LifetimesProblem, summaries: dict[str, Summary]) -> list[s
         found.append("There are no failures: the data bound life from below, and the prior says the rest.")
     for k, (mode, failures) in enumerate(zip(problem.modes, problem.failures, strict=True)):
         own, by = lives[lives.mode == k], f" by {mode}" if problem.index(mode) else ""
-        spread = problem.scalars[(k + 1) * problem.stride - 5]
-        if failures and len(set(zip(own.lower, own.upper, strict=True))) == 1 and not spread.prior.is_fixed:
-            which = f"There is one failure{by}" if failures == 1 else f"All failures{by} are tied at one time"
+        spread = problem.by_mode[k].spread
+        if failures and own.lower.max() <= own.upper.min() and not spread.prior.is_fixed:
+            which = f"There is one failure{by}" if failures == 1 else f"All failures{by} could be tied at one time"
             found.append(f"{which}, so the spread of lives depends on its prior. Fix the shape if you know it.")
         for factor, levels in problem.design.factors.items() if failures else []:
             seen = set(problem.levels[factor][own.pattern])
