@@ -1,0 +1,36 @@
+"""`snakemake simulation --config replicates=20`, and optionally `cells=5000x5,7000x10`."""
+# The two jobs are in relistan/simulation/jobs.py.
+
+from relistan.simulation.design import Design
+
+DESIGN = Design.from_config(config)
+
+
+rule simulation:
+    input:
+        DESIGN.summary_stamp(),
+
+
+rule simulate_batch:
+    input:
+        RUN.built("lifetimes"),
+    output:
+        f"{DESIGN.work}/batches/" + "{cell,[0-9x]+}.{span,[0-9-]+}",
+    log:
+        f"{DESIGN.work}/logs/" + "{cell}.{span}.log",
+    shell:
+        "{JOB:q} simulate_batch {output:q} {threads} 2> {log:q}"
+
+
+rule summarise_simulation:
+    input:
+        DESIGN.batches(),
+    output:
+        DESIGN.summary_stamp(),
+    log:
+        f"{DESIGN.work}/logs/summary.log",
+    params:
+        cells=",".join(DESIGN.cells),
+    localrule: True
+    shell:
+        "{JOB:q} summarise_simulation {DESIGN.folder.parent:q} {params.cells} {DESIGN.replicates} 2> {log:q}"
