@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 from relistan.assess.record import Record
 from relistan.assess.summary import Summary
@@ -225,6 +225,17 @@ def test_correlations_are_drawn_over_the_distances_round_the_ring(ring):
     # For exponential lives, the variance over the squared mean is 2 exp(sd^2) - 1.
     distance, found = correlation.marginal_correlation(lead)[0].figure.axes[0].lines[0].get_xydata().T
     assert found == pytest.approx(np.expm1(0.04 * np.exp(-distance)) / (2 * np.exp(0.04) - 1), rel=0.01)
+
+
+def test_the_hatching_starts_where_the_correlation_matrix_fails(ring):
+    _, lead = ring
+    lead.state.site_range[:] = 3
+    (wall, _), _ = correlation.eigenvalue_map(lead)[0].figure.axes[0].get_legend_handles_labels()
+    site_range = min(x for x, power in wall.get_paths()[0].vertices if power == 2)
+    contrasts, distances = linalg.helmert(12), lead.problem.sites.distances()
+    matrices = [contrasts @ np.exp(-((distances / (site_range * by)) ** 2)) @ contrasts.T for by in (0.98, 1.02)]
+    inside, outside = np.linalg.eigvalsh(matrices)[:, 0]
+    assert outside < 0 < inside
 
 
 @pytest.mark.stan

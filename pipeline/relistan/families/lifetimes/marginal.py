@@ -122,7 +122,7 @@ def summaries(problem: LifetimesProblem, state: State) -> dict[str, Summary]:
     if not (problem.has_sites and (asked := problem.ask.correlation)):
         return {}
     order = [problem.modes.index(name) for name in problem.shown_modes]
-    pairs = [
+    pairs: list[tuple[str, tuple[str, ...], int, int, float]] = [
         ("mode_correlation", (problem.modes[j], problem.modes[k]), j, k, state.site_corr[j, k].mean())
         for j, k in combinations(order, 2)
     ]

@@ -1,5 +1,7 @@
 """How sites and their lives are correlated over distance, and where that correlation is a valid one."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
@@ -10,12 +12,14 @@ from relistan.families.lifetimes.basis import Basis, grid_basis
 from relistan.families.lifetimes.figures.panels import band, caption, drawn_modes, mode_title, panels
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
+from relistan.families.lifetimes.wall import ROUNDING, inverse_largest_range
 from relistan.families.results import Picture
 from relistan.families.wording import given, with_unit
 
 MOST_DENSE_SITES = 300
 EIGEN_WORK = 1e9  # the cubes of the blocks' sizes, summed over the whole figure
-STEPS = (6, 28)  # along each of its axes
+STEPS = range(6, 29)  # along each of its axes
+WALL_SEARCH = 40  # eigenvalues that it takes to find the wall at one power
 LEVELS = (0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 1)
 
 
@@ -69,15 +73,20 @@ def marginal_correlation(posterior: Posterior) -> list[Picture]:
 def _surface(axes: Axes, basis: Basis, ranges: np.ndarray, powers: np.ndarray) -> bool:
     """Says whether it meets the wall."""
     least = np.array([[basis.smallest_eigenvalue(site_range, power) for site_range in ranges] for power in powers])
-    colours = {"cmap": plotting.SEQUENTIAL, "norm": BoundaryNorm(LEVELS, 256)}
-    filled = axes.contourf(ranges, powers, np.clip(least, 0, 1), LEVELS, **colours)
+    norm = BoundaryNorm(LEVELS, 256)
+    filled = axes.contourf(ranges, powers, np.clip(least, 0, 1), LEVELS, cmap=plotting.SEQUENTIAL, norm=norm)
     axes.figure.colorbar(filled, ax=axes, label="Smallest eigenvalue", pad=0.02, format="{x:g}")
-    if not (least < -1e-11).any():
+    if not (least < -ROUNDING).any():
         return False
     # The wall curves too sharply near a power of 2 for the grid to trace it.
     powers = np.unique(np.r_[powers, 1.95, 1.98, 1.995])
-    wall = 1 / np.maximum([basis.inverse_wall(power) for power in powers], 0.1 / ranges[-1])
-    style = {"facecolor": "white", "edgecolor": plotting.GREY, "hatch": "//", "label": "Not positive definite"}
+    wall = 1 / np.maximum([inverse_largest_range(basis, power) for power in powers], 0.1 / ranges[-1])
+    style: dict[str, Any] = {
+        "facecolor": "white",
+        "edgecolor": plotting.GREY,
+        "hatch": "//",
+        "label": "Not positive definite",
+    }
     axes.fill_betweenx(powers, wall, 10 * ranges[-1], zorder=2, **style)
     return True
 
@@ -88,14 +97,15 @@ def eigenvalue_map(posterior: Posterior) -> list[Picture]:
     basis = problem.basis if len(sites) <= MOST_DENSE_SITES else grid_basis(sites)
     if basis is None or not (basis.wraps or problem.site_kind == "power_exponential"):
         return []
-    steps = int(min(np.sqrt(EIGEN_WORK / (basis.block_size**3.0).sum()), STEPS[1]))
-    if steps < STEPS[0]:
+    affordable = EIGEN_WORK / (basis.block_size**3.0).sum()
+    steps = max((n for n in STEPS if n * (n + WALL_SEARCH * basis.wraps) <= affordable), default=0)
+    if not steps:
         return []
     longest = 1.6 * np.quantile(state.site_range, 0.98)
     ranges, powers = longest * np.linspace(0.05, 1, steps) ** 2, np.linspace(0.1, 2, steps)
     figure, (axes,) = plotting.canvas(height=4.2)
     has_wall = _surface(axes, basis, ranges, powers)
-    dots = {"color": plotting.ORANGE, "edgecolors": plotting.INK, "linewidths": 0.3, "zorder": 3}
+    dots: dict[str, Any] = {"color": plotting.ORANGE, "edgecolors": plotting.INK, "linewidths": 0.3, "zorder": 3}
     label = "Posterior draws" if posterior.is_bayes else "Estimate"
     axes.scatter(state.site_range[::2], state.site_power[::2], 9, label=label, **dots)
     axes.set(xlabel=_in_units(problem, "Range \N{GREEK SMALL LETTER NU}"), ylabel="Power \N{GREEK SMALL LETTER KAPPA}")

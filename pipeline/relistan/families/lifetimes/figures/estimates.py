@@ -20,8 +20,8 @@ from relistan.study.choices import label
 
 MOST_TERMS, MOST_VARIANTS, MOST_PANELS = 30, 14, 12
 MOST_BARS = 140  # down one panel
-COMPARED = ("life", "reliability", "mean_life", "forecast", "spread", "mixture_gap", "mixture_weight")
-COMPARED += ("site_sd", "site_corr", "site_range", "site_power")
+COMPARED = ["life", "reliability", "mean_life", "forecast", "spread", "mixture_gap", "mixture_weight"]
+COMPARED += ["site_sd", "site_corr", "site_range", "site_power"]
 
 
 def _name(posterior: Posterior) -> str:

@@ -58,14 +58,16 @@ def _place(axes: Axes, layout: Layout, values: np.ndarray, colours: ScalarMappab
         (x, y), grid = found
         if len(y) > len(x):  # the longer side lies along the page
             x, y, grid, names = y, x, grid.T, names[::-1]
-        axes.imshow(grid.T, colours.cmap, colours.norm, aspect="auto", origin="lower", interpolation="nearest")
+        image = axes.imshow(grid.T, aspect="auto", origin="lower", interpolation="nearest")
+        image.set(cmap=colours.cmap, norm=colours.norm)
         axes.patch.set(hatch="////", edgecolor=plotting.GREY)  # shows through where there is no site
         for axis, levels in ((axes.xaxis, x), (axes.yaxis, y)):
             ticks = np.arange(0, len(levels), -(-len(levels) // 9))
             axis.set_ticks(ticks, [f"{level:g}" for level in levels[ticks]])
     else:
         size = np.clip(4000 / len(values), 6, 90)
-        axes.scatter(*position.T, size, colours.to_rgba(values), edgecolors=plotting.GREY, linewidths=0.4)
+        x, y = position.T
+        axes.scatter(x, y, size, colours.to_rgba(values), edgecolors=plotting.GREY, linewidths=0.4)
     axes.set(xlabel=plotting.short(names[0]), ylabel=plotting.short(names[1]))
 
 

@@ -60,19 +60,20 @@ def intervals(axes: Axes, rows: np.ndarray, points: np.ndarray, **point: Any) ->
 def round_ratios(low: float, high: float, most: int) -> list[float]:
     """Ticks for a log scale of ratios. 1 is among them."""
     if high < 4 * low:
-        ticks = ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        ticks = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
     else:
         decades = np.arange(np.floor(np.log10(low)), np.log10(high))
         stride = -(-len(decades) // most)
         ticks = np.outer(10 ** decades[decades % stride == 0], (1, 2, 5) if high < 200 * low else 1).ravel()
-    return [tick for tick in np.asarray(ticks).tolist() if low <= tick <= high]
+    return [tick for tick in ticks.tolist() if low <= tick <= high]
 
 
 def ratio_axis(axes: Axes, label: str) -> None:
     """Once the ratios are drawn: a log scale, and a line where they would make no difference."""
     axes.set(xscale="log", xlabel=label)
     axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
-    axes.set_xticks(round_ratios(*np.clip(axes.get_xlim(), 1e-30, 1e30), most=5))
+    low, high = np.clip(axes.get_xlim(), 1e-30, 1e30)
+    axes.set_xticks(round_ratios(low, high, most=5))
 
 
 def name_rows(axes: Axes, labels: list[str]) -> None:

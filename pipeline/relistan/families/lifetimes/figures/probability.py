@@ -125,7 +125,9 @@ def _draw(axes: Axes, posterior: Posterior, series: list[Series]) -> None:
         label, seen = plotting.short(own.label, 36), _height(own.observed, law)
         fitted = np.quantile(_height(own.hazard(times), law), [0.05, 0.5, 0.95], axis=1)
         line = plotting.line(i) if len(series) > 1 else {"color": plotting.BLUE}
-        point = plotting.point(i) | ({} if len(series) > 1 else {"color": plotting.INK, "label": "Data"})
+        point = plotting.point(i)
+        if len(series) == 1:
+            point.update(color=plotting.INK, label="Data")
         band(axes, times, fitted, label or "Fit", **line)
         if len(seen):
             axes.plot(own.times, seen, markersize=4.5 if len(seen) < 60 else 2.5, **point)
