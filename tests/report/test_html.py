@@ -136,9 +136,16 @@ def test_thousands_of_effects_are_capped_and_a_narrow_interval_keeps_its_digits(
 
 def test_the_scorecard_is_totalled():
     frame = pd.DataFrame({"variant": "a", "quantity": list("xyz"), "verdict": ["matches", "differs", "matches"]})
+    frame["note"] = ["", "A misprint.", "A misprint."]
     text = section(page(results({"a": record()}), scorecard=frame), "scorecard")
     assert "matches 2 , differs 1" in text
-    assert "Figures that differ variant quantity verdict a y differs The other" in text
+    assert "Figures that differ variant quantity verdict note a y differs 1 The other" in text
+    assert text.endswith("a x matches a z matches 1 Notes A misprint.")
+
+
+def test_the_iterations_of_a_maximum_likelihood_fit_are_not_called_converged():
+    own = record(method="em", runs=[{"gain": 0.123456789}], faults=["EM was still climbing"])
+    assert section(page(results({"a": own})), "diagnostics").endswith("1 0.123457 iteration of EM")
 
 
 @pytest.mark.parametrize(("label", "faults"), [("", []), ("simulated", []), ("", ["stuck"])])

@@ -16,11 +16,11 @@ from relistan.families.wording import distinct, listed, number, points
 from relistan.report.ranking import factor
 from relistan.study.load import Study
 
-MOST_OPEN = 16  # a longer table is folded
+MOST_OPEN = 24  # a longer table is folded
 MOST_ROWS = 250
 MOST_EFFECTS = 100
 MOST_COMPARED = 12
-NUMERIC = re.compile(r"[-+(\[<>]?\.?\d[-+\d.,e% ()\[\]]*|-?infinite|undefined|")
+NUMERIC = re.compile(r"[-+(\[<>]?\.?\d[-+\d.,eE% ()\[\]]*|-?inf(inite)?|undefined|")
 
 
 @dataclass(frozen=True)
@@ -80,13 +80,15 @@ def of_exhibit(exhibit: Exhibit) -> Grid:
     return _of_frame(exhibit.caption, exhibit.frame, f"tables/{exhibit.name}.csv")
 
 
-def scorecard(frame: pd.DataFrame) -> list[Grid]:
-    """The figures that differ are what a reader looks for, so they have a table of their own."""
+def scorecard(frame: pd.DataFrame) -> tuple[list[Grid], list[str]]:
+    """The figures that differ, which a reader looks for; the rest; and the notes, to which both refer by number."""
     if frame.empty:
-        return []
+        return [], []
+    notes = [note for note in frame["note"].dropna().unique() if note]
+    frame = frame.assign(note=frame["note"].map({note: str(at) for at, note in enumerate(notes, 1)}))
     differs = frame["verdict"] == "differs"
     parts = {"Figures that differ": frame[differs], "The other figures": frame[~differs]}
-    return [_of_frame(caption, part, "scorecard.csv") for caption, part in parts.items() if len(part)]
+    return [_of_frame(caption, part, "scorecard.csv") for caption, part in parts.items() if len(part)], notes
 
 
 def _fixed(value: float | None, decimals: int) -> str:
@@ -121,6 +123,8 @@ def estimates(variant: str, record: Record) -> list[Grid]:
 
 
 def _setting(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_setting(item)}" for key, item in value.items()) + "}"
     return f"[{', '.join(map(_setting, value))}]" if isinstance(value, list) else str(value)
@@ -177,15 +181,17 @@ def diagnostics(results: Results) -> Grid:
     return _grid("Convergence", header, rows)
 
 
-def _outcome(run: dict[str, Any], is_last: bool) -> str:
-    return "; ".join(run.get("faults", [])) or ("converged" if is_last else "converged; more draws for the evidence")
+def _outcome(run: dict[str, Any], method: str, is_last: bool) -> str:
+    if "faults" not in run:  # only a sampler's attempts are judged one by one
+        return f"iteration of {method.upper()}"
+    return "; ".join(run["faults"]) or ("converged" if is_last else "converged; more draws for the evidence")
 
 
 def attempts(results: Results) -> Grid:
     keys = list(dict.fromkeys(key for own in results.records.values() for run in own.runs for key in run))
     keys = [key for key in keys if key != "faults"]
     rows = [
-        [name, at, *(str(run.get(key, "")) for key in keys), _outcome(run, at == len(record.runs))]
+        [name, at, *(_setting(run.get(key, "")) for key in keys), _outcome(run, record.method, at == len(record.runs))]
         for name, record in results.records.items()
         for at, run in enumerate(record.runs, 1)
     ]
@@ -209,4 +215,6 @@ def priors(results: Results) -> Grid:
 
     order = {name: at for at, name in enumerate(dict.fromkeys(key[0] for key in users))}
     rows = [[*key, who(users[key])] for key in sorted(users, key=lambda key: order[key[0]])]
-    return _grid("In Stan's notation", ["parameter", "prior", "origin", "used by"], rows)
+    is_mixed = any(record.method != "bayes" for record in results.records.values())
+    footnote = "A maximum likelihood fit takes only its start and its bounds from these." * is_mixed
+    return _grid("In Stan's notation", ["parameter", "prior", "origin", "used by"], rows, footnote)

@@ -53,6 +53,7 @@ def render_report(
     unsound = cautions.unsound(results)
     shown = {exhibit.name: grids.of_exhibit(exhibit) for exhibit in [*presentation.exhibits, *exhibits]}
     comparison = shown.pop("comparison", None)
+    scores, notes = grids.scorecard(scorecard)
     page = environment().get_template("report.html")
     html = page.render(
         study=results.study,
@@ -71,7 +72,8 @@ def render_report(
         bayes_factors=grids.bayes_factors(results),
         default_prior_warning=cautions.default_priors(results),
         verdicts=scorecard["verdict"].value_counts().to_dict() if len(scorecard) else {},
-        scorecard=grids.scorecard(scorecard),
+        scorecard=scores,
+        scorecard_notes=notes,
         rule=convergence,
         diagnostics=grids.diagnostics(results),
         attempts=grids.attempts(results),

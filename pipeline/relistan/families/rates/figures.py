@@ -74,7 +74,7 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
         xlabel=axis, ylabel="Probability of a lower value", ylim=(0, 1), yticks=[0.05, 0.25, 0.5, 0.75, 0.95]
     )
     cumulative.grid(axis="y")
-    plotting.legend(figure, cumulative, 4 if max(len(_key(fit)) for fit in shown) < 23 else 2)
+    plotting.legend(figure, cumulative, min(4, 120 // (8 + max(len(_key(fit)) for fit in shown))))
     caption = (
         "The population curve: what the data say of the rate of a source that has no record of its own. It holds "
         "both the spread between sources, if the variant allows any, and the uncertainty of the fit."

@@ -58,7 +58,7 @@ def _draw_units(observed: Axes, fitted: Axes, process: Process) -> None:
     histories, curves = [], []
     for unit in ranked[plotting.spread_over(len(ranked), MOST_UNITS)]:
         histories.append(_history(seen, np.flatnonzero(seen.unit == unit)))
-        times = np.linspace(*histories[-1][[0, -1], 0], STEPS)
+        times = np.linspace(histories[-1][0, 0], histories[-1][-1, 0], STEPS)
         curves.append(np.column_stack([times, process.unit_curve(unit, times)]))
     fitted.sharey(observed)
     for axes, lines, colour, title in ((observed, histories, INK, "observed"), (fitted, curves, BLUE, "fitted")):

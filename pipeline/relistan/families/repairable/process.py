@@ -76,10 +76,11 @@ class Process:
         units, starts, ends = watched(self.seen)
         step = max(1, self.count.shape[1] // DRAWS[0])
         count, shape = self.count[unit, ::step, None], self.shape[unit, ::step, None]
-        return sum(
-            (count * ((np.clip(times, start, end) / self.horizon) ** shape - (start / self.horizon) ** shape)).mean(0)
-            for start, end in zip(starts[units == unit], ends[units == unit], strict=True)
-        )
+        curve = np.zeros(len(times))
+        for start, end in zip(starts[units == unit], ends[units == unit], strict=True):
+            growth = (np.clip(times, start, end) / self.horizon) ** shape - (start / self.horizon) ** shape
+            curve += (count * growth).mean(axis=0)
+        return curve
 
     def intensity(self, time: float) -> np.ndarray:
         """Unit x draw: the rate of failures at a time."""
