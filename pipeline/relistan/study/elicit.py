@@ -67,7 +67,7 @@ def _from_quantiles(name: str, p: np.ndarray, x: np.ndarray) -> tuple[float, ...
 def _probability(key: str) -> float:
     if key == "median":
         return 0.5
-    if not re.fullmatch(r"q\d\d+", key) or not int(key[1:]):
+    if not re.fullmatch(r"q\d\d(\d*[1-9])?", key) or not int(key[1:]):  # q5 and q100 would pass for 50% and 10%
         raise InputError(f"'{key}' is not a quantile. Give two such as q05, median and q95, or else mean and sd.")
     return float(f"0.{key[1:]}")
 

@@ -13,28 +13,63 @@ from relistan.study.dialect import decode
 from relistan.study.schema import StudyFile, Units, Variant, keyword, validate
 
 MAX_BYTES = 1_000_000
+MAX_VALUES = 100_000
 MAX_VARIANTS = 200
 VARIANT_NAME = re.compile(r"\w[\w.-]{0,63}")
 RESERVED = re.compile(r"figures|tables|.*\.(csv|html|json|md)")  # a variant's folder sits beside these
-CURLY_QUOTES = re.compile(r"(?<=[\s\[{])[\u201c\u201d]([^\"\u201c\u201d\n]*)[\u201c\u201d](?=\s*(?:[,\]}#]|$))", re.M)
+CURLY_QUOTES = re.compile(
+    r"(?<=[\s\[{])(?:[\u201c\u201d\u201e]([^\"\u201c\u201d\n]*)[\u201c\u201d]|[\u2018\u2019]([^\"\u2018\u2019\n]*)\u2019)"
+    r"(?=\s*(?:[,:\]}#]|$))",
+    re.M,
+)
+FILL_IN = "FILL_IN"  # what `relistan new` writes for a key of `data` that it cannot guess
+YAML_TAG = "tag:yaml.org,2002:"
 
 
 class TextLoader(yaml.SafeLoader):
     """Keeps every scalar as typed, where YAML would turn `no` into False and `007` into 7. It builds no objects."""
 
-    yaml_implicit_resolvers = {  # noqa: RUF012
-        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
 
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
+    def construct_document(self, node: yaml.Node) -> Any:
+        # Aliases are followed, because a few lines of them can stand for billions of values.
+        pending = [node]
+        for _ in range(MAX_VALUES):
+            if not pending:
+                return super().construct_document(node)
+            pending += _children(pending.pop())
+            if len(pending) > MAX_VALUES:
+                break
+        raise _fault(node, f"with its aliases, the file has more than {MAX_VALUES:,} values, which is the limit.")
+
+
+# NULL stays text: databases export it as a label.
+TextLoader.add_implicit_resolver(f"{YAML_TAG}null", re.compile(r"(~|null|)$"), ["~", "n", ""])
+TextLoader.add_implicit_resolver(f"{YAML_TAG}merge", re.compile(r"<<$"), ["<"])
+
+
+def _fault(node: yaml.Node, problem: str) -> InputError:
+    return InputError(f"line {node.start_mark.line + 1}: {problem}")
+
+
+def _children(node: yaml.Node) -> list[yaml.Node]:
+    if node.tag.removeprefix(YAML_TAG) not in ("str", "seq", "map", "null", "merge"):
+        raise _fault(node, "a value that starts with ! is a YAML tag, which is not read. Put it in quotes.")
+    if not isinstance(node, yaml.MappingNode):
+        return node.value if isinstance(node, yaml.SequenceNode) else []
+    seen = set()
+    for key, _ in node.value:
+        if isinstance(key, yaml.ScalarNode):
+            if key.value in seen:
+                raise _fault(key, f"'{key.value}' is given twice. Keep one.")
+            seen.add(key.value)
+    return [part for pair in node.value for part in pair]
+
+
+def _beside(study: Path, name: str) -> Path:
+    """A file that the study names, perhaps as Windows spells it. Excel's `~$book.xlsx` is no one's home folder."""
+    path = Path(name.strip().replace("\\", "/"))
+    return study.parent / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
 
 @dataclass(frozen=True)
@@ -56,7 +91,7 @@ class Study:
     @property
     def data_file(self) -> Path | None:
         name = self.data.get("file")
-        return self.path.parent / Path(str(name).strip().replace("\\", "/")).expanduser() if name else None
+        return _beside(self.path, str(name)) if name else None
 
     def place(self, variant: str, section: str, key: str = "") -> str:
         """The path of a section in the file: under the variant if that is where `key` was set."""
@@ -64,26 +99,42 @@ class Study:
         return f"variants.{variant}.{section}" if own else section
 
 
+def _as_meant(text: str) -> str:
+    """Undoes what editors and word processors do to line ends, spaces and quotes."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    text = CURLY_QUOTES.sub(r'"\1\2"', text)
+    return re.sub(r"^[ \t]+", lambda indent: indent[0].replace("\t", "    "), text, flags=re.M).replace("\t", " ")
+
+
 def parse_yaml(raw: bytes, name: str) -> Any:
-    text = decode(raw, name).replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
-    text = CURLY_QUOTES.sub(r'"\1"', text)
-    text = re.sub(r"^[ \t]+", lambda indent: indent[0].replace("\t", "    "), text, flags=re.M).replace("\t", " ")
+    text = _as_meant(decode(raw, name))
     try:
         return yaml.load(text, TextLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"{name}{f', line {mark.line + 1}' if mark else ''}: {getattr(error, 'problem', error)}. "
-            "Check the indentation, and put text that holds `:`, `[` or a backtick in quotes."
-        ) from None
+    except InputError as error:
+        raise InputError(f"{name}, {error}") from None
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply to be a study file.") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{name}, line {line}: there is an invisible control character. Retype the line.") from None
+    except yaml.MarkedYAMLError as error:
+        # An unclosed bracket or quote, or a missing colon, is noticed only lines after the slip.
+        is_late = re.search("flow|quoted|simple key", error.context or "")
+        mark = error.context_mark if is_late else error.problem_mark
+        advice = "Check the indentation, put a space after each `:`, and quote text that holds `:`, `[` or a backtick."
+        if "double-quoted" in (error.context or "") and "escape" in str(error.problem):
+            advice = "Between double quotes, write a path with / in place of each backslash."
+        raise InputError(f"{name}, line {mark.line + 1 if mark else 1}: {error.problem}. {advice}") from None
 
 
-def _keys(section: str, content: Mapping[str, Any]) -> dict[str, Any]:
+def _keys(section: str, content: Mapping[str, Any], place: str) -> dict[str, Any]:
     """A prior's index is a label, so only the name before it is a keyword."""
     tidy = {}
     for key, value in content.items():
         name, bracket, index = key.partition("[") if section == "priors" else (key, "", "")
-        tidy[keyword(name) + bracket + index.strip()] = value
+        if (key := keyword(name) + bracket + index.strip()) in tidy:
+            raise InputError(f"{place}{section}.{key}' is given twice. Keep one.")
+        tidy[key] = value
     return tidy
 
 
@@ -94,7 +145,7 @@ def to_study(content: Any, path: Path) -> Study:
     if len(file.variants) > MAX_VARIANTS:
         raise InputError(f"{path.name}: key 'variants' has {len(file.variants)} entries; the limit is {MAX_VARIANTS}.")
     variants: dict[str, Variant] = {}
-    own_keys = {}
+    own_keys, place = {}, f"{path.name}: key '"
     for name, own in (file.variants or {"main": None}).items():
         if not VARIANT_NAME.fullmatch(name) or RESERVED.fullmatch(name.lower()):
             raise InputError(
@@ -104,21 +155,26 @@ def to_study(content: Any, path: Path) -> Study:
         if name.lower() in map(str.lower, variants):
             raise InputError(f"{path.name}: key 'variants.{name}' differs from another only in letter case. Rename it.")
         own = own or Variant()
-        sections = {key: _keys(key, getattr(own, key)) for key in ("model", "priors", "ask", "sampler")}
+        sections = {
+            key: _keys(key, getattr(own, key), f"{place}variants.{name}.")
+            for key in ("model", "priors", "ask", "sampler")
+        }
         own_keys[name] = {f"{section}.{key}" for section, keys in sections.items() for key in keys}
-        merged = {key: _keys(key, getattr(file, key)) | keys for key, keys in sections.items()}
+        merged = {key: _keys(key, getattr(file, key), place) | keys for key, keys in sections.items()}
         variants[name] = Variant.model_validate(merged | {"note": own.note})
     title = file.title or path.resolve().parent.name
-    published = path.parent / file.published if file.published else None
-    data = _keys("data", file.data)
+    published = _beside(path, file.published) if file.published else None
+    data = _keys("data", file.data, place)
+    if open_keys := [key for key, value in data.items() if value == FILL_IN]:
+        raise InputError(f"{place}data.{open_keys[0]}' still says {FILL_IN}. The comment above it says what to put.")
     return Study(
         path, content, file.family, title, file.label, file.note, data, file.units, variants, published, own_keys
     )
 
 
 def load_study(path: Path) -> Study:
-    path = path / "study.yaml" if path.is_dir() else path
     try:
+        path = path / "study.yaml" if path.is_dir() else path
         if path.stat().st_size > MAX_BYTES or path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
             raise InputError(f"{path} is not a study file. `relistan new FAMILY {path.name}` writes one for a table.")
         raw = path.read_bytes()

@@ -94,7 +94,9 @@ class Prior:
             return high - low
         if self.name == "reciprocal":
             return math.log(high / low) if low > 0 else INF
-        return float(max(self._law.cdf(high) - self._law.cdf(low), self._law.sf(low) - self._law.sf(high)))
+        if self._law.cdf(low) > 0.5:  # far out in the upper tail, the cdf has no digits left
+            return float(self._law.sf(low) - self._law.sf(high))
+        return float(self._law.cdf(high) - self._law.cdf(low))
 
     @property
     def is_proper(self) -> bool:
@@ -127,6 +129,8 @@ class Prior:
         p = np.asarray(p, dtype=float)
         if self._law is None:
             return low * (high / low) ** p if self.name == "reciprocal" else low + (high - low) * p
+        if self._law.cdf(low) > 0.5:
+            return self._law.isf(self._law.sf(low) - p * self.mass)
         return self._law.ppf(self._law.cdf(low) + p * self.mass)
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
@@ -150,7 +154,7 @@ def number(text: object) -> float:
 
 def parse_prior(text: str) -> Prior:
     """Reads Stan's notation, as in `normal(0, 2) T[0, ]`. A bare number fixes the parameter."""
-    text = text.strip().lower().removesuffix(";")
+    text = text.lower().strip().removeprefix("~").removesuffix(";").strip()
     if not text[:1].isalpha():
         return Prior("fixed", (number(text),))
     match = NOTATION.fullmatch(text)

@@ -2,6 +2,7 @@
 
 import re
 import typing
+from collections import Counter
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -36,9 +37,11 @@ class Section(BaseModel):
         if not isinstance(value, dict):
             return value
         keys = [keyword(key) for key in value]
-        if repeated := [key for key in keys if keys.count(key) > 1]:
+        if repeated := [key for key, count in Counter(keys).items() if count > 1]:
             raise ValueError(f"'{repeated[0]}' is given twice. Keep one")
-        return {key: item for key, item in zip(keys, value.values(), strict=True) if item is not None}
+        # An unknown key stays, to be refused: YAML reads `{distribution:lognormal}` as one key with no value.
+        pairs = zip(keys, value.values(), strict=True)
+        return {key: item for key, item in pairs if item is not None or key not in cls.model_fields}
 
 
 class Source(Section, Dialect):
@@ -46,6 +49,7 @@ class Source(Section, Dialect):
 
     file: str | None = None
     dataset: str | None = None
+    dates: Annotated[Literal["day_first", "month_first"], one_of()] | None = None
 
     def columns(self) -> list[str]:
         """The headers that the roles name."""
@@ -103,17 +107,34 @@ def _keys_at(annotation: Any, path: tuple[int | str, ...]) -> list[str]:
     return [key for part in typing.get_args(annotation) for key in _keys_at(part, inside)]
 
 
+def _remedy(key: str, value: Any, known: list[str], prefix: str) -> str:
+    """For an unknown key, which may be a slip of punctuation or indentation rather than of spelling."""
+    if ":" in key:
+        return "Put a space after the colon."
+    if value is None and key[:1].isdigit():
+        return "Put several values in brackets, as [10, 20], and write numbers with a decimal point and no comma."
+    if prefix and key in StudyFile.model_fields:
+        return f"Start its line without indentation, if it is the study's own `{key}`."
+    return suggest(key, known)
+
+
 def validate(section: type[S], content: Any, file: str, prefix: str = "") -> S:
     """Checks `content`, and words its first fault for the person who typed it."""
     try:
         return section.model_validate(content)
     except ValidationError as error:
-        # A misspelt key also shows up as a missing one, and the spelling is the cause.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        # Another format has other keys. A misspelt key also shows up as a missing one, and the spelling is the cause.
+        fault = min(
+            error.errors(),
+            key=lambda fault: (
+                (fault["loc"], fault["type"]) != (("format",), "literal_error"),
+                fault["type"] != "extra_forbidden",
+            ),
+        )
     path, kind, found = fault["loc"], fault["type"], fault["input"]
     key = ".".join(filter(None, [prefix, *(part for part in path if isinstance(part, str))]))
     if kind == "extra_forbidden":
-        message = f"unknown key '{key}'. {suggest(str(path[-1]), _keys_at(section, path[:-1]))}"
+        message = f"unknown key '{key}'. {_remedy(str(path[-1]), found, _keys_at(section, path[:-1]), prefix)}"
     elif kind == "missing":
         message = f"the key '{key}' is missing. Add it{', as `format: 1`' if key == 'format' else ''}."
     elif key == "format":
@@ -124,7 +145,9 @@ def validate(section: type[S], content: Any, file: str, prefix: str = "") -> S:
     elif kind == "value_error":
         message = (f"key '{key}': " if key else "") + f"{fault['ctx']['error']}."
     elif kind in ("dict_type", "model_type"):
-        message = f"key '{key}': found '{found}', but it should hold `key: value` pairs."
+        message = f"key '{key}': found '{found}', but it should hold `key: value` pairs, with a space after each colon."
+    elif kind == "string_type" and isinstance(found, list | dict):
+        message = f"key '{key}' takes one value. If its text has brackets or a colon, put it in quotes."
     else:
         wanted = fault["msg"].replace("Input should", "it should").split(", unable")[0].replace("a valid ", "a ")
         message = f"key '{key}': found '{found}', but {wanted.replace('a integer', 'a whole number')}."
