@@ -1,0 +1,3 @@
+from relistan.cli import main
+
+main()
