@@ -15,7 +15,9 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   location: flat
   coef: flat
   spread: reciprocal
-  mixture_gap: flat
+  # Proper, unlike the paper's: a flat prior on the gap leaves infinite mass where the second part never fails.
+  mixture_gap: uniform(0, 100)
+  spread[DBE,2]: reciprocal T[0.01, 100]
   mixture_weight: uniform(0, 1)
   site_sd: reciprocal
   site_corr: uniform(-0.95, 0.95)

@@ -5,7 +5,7 @@ from arviz_stats.base import array_stats
 from scipy.special import softmax
 from scipy.stats import rankdata
 
-NOTABLE = 0.1  # about a quarter of a posterior sd for each doubling of the prior's weight
+NOTABLE = 0.05  # their threshold; a normal posterior that is all prior scores 0.08
 POWERS = (1 / 1.01, 1.01)
 
 

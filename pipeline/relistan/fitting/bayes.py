@@ -22,7 +22,9 @@ MOST_WORK = 5e7  # and a bound on draws times the cost of a gradient, which spar
 
 def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     """A large problem's coordinates are standard already: only its step size needs warming up."""
-    warmup, accept, metric = (150, 0.8, "unit_e") if problem.is_large else (500, 0.99 if problem.is_sparse else 0.9, "diag_e")
+    warmup, accept, metric = (
+        (150, 0.8, "unit_e") if problem.is_large else (500, 0.99 if problem.is_sparse else 0.9, "diag_e")
+    )
     return Nuts(
         sampler.chains, sampler.warmup or warmup, sampler.draws, sampler.seed, sampler.target_accept or accept, metric
     )

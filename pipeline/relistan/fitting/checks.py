@@ -39,7 +39,8 @@ def add_warnings(fit: Fit, problem: Problem, draws: Draws) -> None:
     record, theta = fit.record, np.moveaxis(draws["theta"], -1, 0)
     log_prior = np.zeros(draws["lp__"].shape)
     for scalar, values in zip(problem.scalars, theta, strict=True):
-        log_prior += 0 if scalar.prior.is_fixed else scalar.log_prior(values)
+        if scalar.prior.is_proper and not scalar.prior.is_fixed:  # a power of an improper prior is as arbitrary
+            log_prior += scalar.log_prior(values)
     varying = {
         name: values
         for quantity in fit.quantities

@@ -10,7 +10,8 @@ from relistan.errors import FitError
 from relistan.families.interface import Problem
 
 WIDEST = 1.5  # the sd allowed to a bounded parameter on its log or logit scale, where the curvature can vanish
-RETUNINGS = 3
+RETUNINGS = 2
+RUNAWAY = 100  # a climb that takes a bounded parameter this far on that scale has found no mode
 
 
 def _climb(program: Program, problem: Problem, start: Coordinates) -> tuple[Coordinates, Draws]:
@@ -35,10 +36,14 @@ def find_coordinates(program: Program, problem: Problem) -> Coordinates:
             failure = error
     if not found:
         raise FitError(f"The data are all but impossible under these priors, or the model overflows. {failure}")
-    at, mode = max(found, key=lambda pair: pair[1]["lp__"].item())
+    is_bounded = np.array([np.isfinite(scalar.prior.bounds).any() for scalar in problem.scalars])
+
+    def merit(climb: tuple[Coordinates, Draws]) -> tuple[bool, float]:
+        return bool((abs(climb[0].origin[: len(is_bounded)][is_bounded]) < RUNAWAY).all()), climb[1]["lp__"].item()
+
+    at, mode = max(found, key=merit)
     for _ in range(RETUNINGS):
         if not problem.retune(mode):
             break
         at, mode = _climb(program, problem, at.without_effects())
-    widest = [WIDEST if np.isfinite(scalar.prior.bounds).any() else math.inf for scalar in problem.scalars]
-    return standardise(program, problem.stan_data(), at, np.array(widest))
+    return standardise(program, problem.stan_data(), at, np.where(is_bounded, WIDEST, math.inf))
