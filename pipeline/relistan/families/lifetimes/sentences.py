@@ -14,7 +14,7 @@ from relistan.families.results import Results
 from relistan.families.wording import counted, distinct, given, interval, listed, number, percent, with_unit
 from relistan.study.table import match_label
 
-MOST_MODES, MOST_COVARIATES = 4, 3
+MOST_MODES, MOST_COVARIATES, MOST_PAIRS = 4, 3, 2
 SMALL_DIFFERENCE = 4  # in LOOIC
 
 
@@ -29,10 +29,6 @@ def _share(points: np.ndarray) -> str:
 def _modes(problem: LifetimesProblem) -> list[str]:
     """The most frequent, in the order of the tables."""
     return [mode for mode in problem.shown_modes if mode in problem.modes[:MOST_MODES]]
-
-
-def _life(problem: LifetimesProblem, mode: str) -> str:
-    return f"the time to failure by {mode}" if problem.index(mode) else "life"
 
 
 def lives(posterior: Posterior) -> list[str]:
@@ -111,7 +107,7 @@ def _shape(posterior: Posterior, mode: str) -> str:
 
 def _mixture(posterior: Posterior, mode: str) -> str:
     index = posterior.problem.index(mode)
-    text = f"{f'For {mode}, units' if index else 'Units'} fall into two groups. The one that fails sooner holds "
+    text = f"{f'For {mode}, units' if index else 'Units'} fall into two groups. The shorter-lived one holds "
     text += f"{_share(posterior.points('mixture_weight', *index))} of them"
     if posterior.problem.distribution == "weibull":
         text += f", with a Weibull shape of {_said(posterior.points('shape', *index, '1'))}"
@@ -168,13 +164,14 @@ def sites(posterior: Posterior) -> list[str]:
         index = problem.index(mode)
         factors = np.exp([posterior.points("site_effect", *index, site)[1] for site in problem.sites.labels])
         least, most = distinct([factors.min(), factors.max()])
+        worst, best = _site(problem, int(factors.argmin())), _site(problem, int(factors.argmax()))
+        sd = np.exp(posterior.points("site_sd", *index))
         found.append(
-            f"The site multiplies {_life(problem, mode)} by between {least} at {_site(problem, int(factors.argmin()))} "
-            f"and {most} at {_site(problem, int(factors.argmax()))}. One standard deviation of the site effects is a "
-            f"factor of {_said(np.exp(posterior.points('site_sd', *index)))}."
+            f"{f'For {mode}, the' if index else 'The'} site multiplies life by between {least} at {worst} and {most} "
+            f"at {best}. One standard deviation of the site effects is a factor of {_said(sd)}."
         )
     pairs = {pair: posterior.points("site_corr", *pair) for pair in combinations(_modes(problem), 2)}
-    for (first, second), link in pairs.items():
+    for (first, second), link in sorted(pairs.items(), key=lambda item: -abs(item[1][1]))[:MOST_PAIRS]:
         if link[0] * link[2] > 0:
             found.append(
                 f"Sites that are bad for {first} tend to be {'bad' if link[1] > 0 else 'good'} for {second}: "

@@ -20,7 +20,7 @@ def drawn_modes(problem: LifetimesProblem) -> list[int]:
 
 
 def mode_title(problem: LifetimesProblem, k: int | None) -> str:
-    return "Any mode" if k is None else short(problem.modes[k], 32) if len(problem.modes) > 1 else ""
+    return "Any mode" if k is None else short(problem.modes[k], 28) if len(problem.modes) > 1 else ""
 
 
 def panels(titles: list[str], height: float = 3.4, columns: int = 2, **subplots: Any) -> tuple[Figure, list[Axes]]:
@@ -73,7 +73,7 @@ def ratio_axis(axes: Axes, label: str) -> None:
     axes.set(xscale="log", xlabel=label)
     axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
     low, high = np.clip(axes.get_xlim(), 1e-30, 1e30)
-    axes.set_xticks(round_ratios(low, high, most=5))
+    axes.set_xticks(round_ratios(low, high, most=8 if high > 2 * low else 5))
 
 
 def name_rows(axes: Axes, labels: list[str]) -> None:
