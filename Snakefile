@@ -5,10 +5,14 @@ import sys
 from relistan.workflow import resources
 from relistan.workflow.ledger import WORK
 from relistan.workflow.plan import REPORT_FILES, plan_file
-from relistan.workflow.run import begin, run_file
+from relistan.workflow.progress import show_progress
+from relistan.workflow.run import run_file
+from relistan.workflow.salvage import salvage
+from relistan.workflow.wiring import Wiring, fit_log, refusing_bad_input
 
-RUN = begin(config, workflow.is_main_process)
+RUN = Wiring(config, workflow.is_main_process)
 JOB = [sys.executable, "-m", "relistan.workflow.jobs"]
+show_progress(workflow, RUN)
 
 
 wildcard_constraints:
@@ -19,12 +23,15 @@ wildcard_constraints:
 
 rule all:
     input:
-        RUN.verdict(),
-        RUN.reports(),
-        RUN.index(),
+        lambda _: [RUN.verdict(), *RUN.reports(), *RUN.index()],
 
 
 include: "pipeline/rules/clean.smk"
 include: "pipeline/rules/compile.smk"
 include: "pipeline/rules/fit.smk"
 include: "pipeline/rules/report.smk"
+include: "pipeline/rules/simulation.smk"
+
+
+onerror:
+    salvage(workflow, RUN)

@@ -1,26 +1,30 @@
 rule report:
     input:
+        RUN.records,
+        RUN.table,
         lambda w: str(plan_file(Path(w.folder))),
-        lambda w: str(RUN.plan(w.folder).table_file(Path(w.folder))),
-        lambda w: RUN.records(w.folder),
     output:
         ["{folder}/" + name for name in REPORT_FILES],
     log:
         "{folder}/" + WORK + "/logs/report.log",
-    priority: 2
+    priority: resources.FIRST
+    resources:
+        mem_mb=lambda w, attempt: resources.memory(attempt, max(map(resources.data_mb, RUN.plan(w.folder).fits.values()))),
+        runtime=lambda _, attempt: resources.minutes(attempt),
     shell:
         "{JOB:q} report {wildcards.folder:q} 2> {log:q}"
 
 
 rule index:
     input:
+        lambda _: RUN.reports(),
         run_file(RUN.root),
-        RUN.reports(),
     output:
         RUN.index(),
     log:
         f"{RUN.root}/{WORK}/logs/index.log",
     localrule: True
+    retries: 0
     shell:
         "{JOB:q} index {RUN.root:q} 2> {log:q}"
 
@@ -28,12 +32,12 @@ rule index:
 rule verify:
     """Fails, once everything is reported, if any fit failed or did not converge."""
     input:
-        RUN.reports(),
-        RUN.index(),
+        lambda _: [*RUN.reports(), *RUN.index()],
     output:
-        RUN.verdict(),
+        f"{RUN.root}/{WORK}" + "/converged/{key}",
     log:
-        f"{RUN.root}/{WORK}/logs/verify.log",
+        f"{RUN.root}/{WORK}" + "/logs/verify.{key}.log",
     localrule: True
+    retries: 0
     shell:
         "{JOB:q} verify {RUN.root:q} {output:q} 2> {log:q}"

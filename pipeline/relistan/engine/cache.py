@@ -1,22 +1,21 @@
 """The per-user build cache, keyed on sources, flags, toolchain and CPU.
 
 An entry is built in a scratch folder, sealed with the hashes of its files, and renamed into place. So a
-killed build leaves nothing that looks finished, and a damaged entry is noticed and built again.
+killed build leaves nothing that looks finished, and a damaged entry is noticed and built again. The lock only
+saves work: where a shared file system does not honour it, each host builds its own and the first to finish wins.
 """
 
 import json
 import os
-import shutil
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-
-from filelock import FileLock
 
 from relistan.engine.sources import fingerprint
 from relistan.engine.toolchain import CmdStan, Wheel, cpu, find_toolchain
 from relistan.errors import FitError
-from relistan.storage import cache_folder, digest, sha256
+from relistan.storage import cache_folder, digest, locked, remove_abandoned, sha256
 
 SEAL = "sha256.json"
 
@@ -25,7 +24,7 @@ def _is_sound(entry: Path) -> bool:
     try:
         hashes = json.loads((entry / SEAL).read_text())
         return bool(hashes) and all(_seal_of(entry / name) == value for name, value in hashes.items())
-    except (OSError, ValueError):
+    except (OSError, ValueError, AttributeError):
         return False
 
 
@@ -38,8 +37,7 @@ def _ensure(entry: Path, make: Callable[[Path], None]) -> Path:
     if _is_sound(entry):
         return entry
     try:
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(f"{entry}.lock"):  # the kernel frees it when its holder dies
+        with locked(Path(f"{entry}.lock")):
             if not _is_sound(entry):
                 _build(entry, make)
     except OSError as error:
@@ -51,15 +49,26 @@ def _ensure(entry: Path, make: Callable[[Path], None]) -> Path:
 
 
 def _build(entry: Path, make: Callable[[Path], None]) -> None:
-    for stale in [entry, *entry.parent.glob(f"{entry.name}-partial-*")]:
-        shutil.rmtree(stale, ignore_errors=True)
+    remove_abandoned(entry.parent.glob("*-partial-*"))
     with tempfile.TemporaryDirectory(dir=entry.parent, prefix=f"{entry.name}-partial-") as scratch:
         folder = Path(scratch) / "build"
         folder.mkdir()
         make(folder)
         hashes = {path.name: _seal_of(path) for path in folder.iterdir() if path.is_file()}
         (folder / SEAL).write_text(json.dumps(hashes))
+        _publish(folder, entry)
+
+
+def _publish(folder: Path, entry: Path) -> None:
+    """A sound entry is never replaced, as another host may be running it."""
+    if entry.exists() and not _is_sound(entry):
+        with suppress(FileNotFoundError):
+            entry.rename(folder.with_name("damaged"))
+    try:
         folder.rename(entry)
+    except OSError:
+        if not _is_sound(entry):
+            raise
 
 
 def _entry(name: str, toolchain: CmdStan | Wheel, *parts: str) -> Path:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relistan.bundle import DATA
-from relistan.storage import atomic, cache_folder, sha256
+from relistan.storage import atomic, cache_folder, leftovers, remove_abandoned, sha256
 
-TIMEOUT_SECONDS = 20
+TIMEOUT_SECONDS = 10
 
 
 class UnavailableError(Exception):
@@ -39,6 +39,9 @@ DATASETS = {
 
 
 def _download(address: str, target: Path, expected: str) -> None:
+    if target.is_file() and sha256(target) == expected:
+        return
+    remove_abandoned(leftovers(target))
     with atomic(target) as scratch:
         with urllib.request.urlopen(address, timeout=TIMEOUT_SECONDS) as reply, scratch.open("wb") as file:
             shutil.copyfileobj(reply, file)

@@ -1,27 +1,47 @@
 """The work behind each rule: `python -m relistan.workflow.jobs JOB ARGUMENT...`.
 
+A job's standard error is its log. The log ends with a "done:" or "error:" message, which the progress display shows.
 Every job pays for what this module imports, so each imports its own.
 """
 
 import os
+import re
 import shutil
 import sys
 import time
 import traceback
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from relistan.errors import FitError, InputError
 from relistan.storage import atomic, write_text
 
-
-def _say(name: Path | str, text: str) -> None:
-    print(f"{name}: {text}", flush=True)
+SIMULATION_JOBS = ("simulate_batch", "summarise_simulation")
+# How CmdStanPy and GCC report a child that was ended by SIGKILL, as one that runs out of memory is.
+KILLED = re.compile(r"retcodes=\[[^\]]*-9\b|Killed signal|status -9\b")
 
 
 def _clear(keyed: Path) -> None:
     """Removes the same work under other keys. Were it kept, undoing an edit would revive it beside newer files."""
     shutil.rmtree(keyed.parent, ignore_errors=True)
     keyed.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _explain(error: Exception) -> str:
+    """An expected failure is told in words. Any other is a fault of ours, and leaves its traceback in the log."""
+    if isinstance(error, FitError | InputError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.strerror or error}{f' ({error.filename})' if error.filename else ''}."
+    traceback.print_exception(error)
+    return repr(error)
+
+
+def _cpus(threads: str) -> int:
+    cpus = min(int(threads), len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else int(threads)
+    print(f"Using {cpus} CPU{'s' * (cpus > 1)}", file=sys.stderr)
+    return cpus
 
 
 def clean(folder: str) -> None:
@@ -37,47 +57,58 @@ def clean(folder: str) -> None:
         table.save(scratch)
 
 
-def compile_program(name: str, stamp: str) -> None:
+def compile_program(name: str, stamp: str) -> str:
     from relistan.bundle import STAN
     from relistan.engine import cache
 
-    program, began = STAN / f"{name}.stan", time.monotonic()
-    if not cache.is_built(program):
-        _say(program.name, "compiling, which takes a minute or two and is done once")
+    program = STAN / f"{name}.stan"
+    if not (cached := cache.is_built(program)):
+        print(f"Compiling {program.name}, which takes a minute or two and is done once", flush=True)
         cache.executable(program)
-        _say(program.name, f"compiled in {time.monotonic() - began:.0f} s")
+    write_text(Path(stamp), "")
+    return "found in the cache" if cached else "compiled"
+
+
+def compile_runner(stamp: str) -> None:
+    from relistan.engine import cache
+    from relistan.engine.toolchain import Wheel, find_toolchain
+
+    # Only a head start: a program that needs the runner builds it too, and then reports whatever went wrong.
+    with suppress(FitError):
+        if isinstance(toolchain := find_toolchain(), Wheel):
+            cache.runner(toolchain)
     write_text(Path(stamp), "")
 
 
-def fit(folder: str, variant: str, threads: str) -> None:
-    """A fit that fails leaves a record that says why, so that the other variants are still reported."""
+def fit(folder: str, variant: str, threads: str) -> str:
+    """A fit that fails leaves a record that says why. One that is killed leaves none, and so is tried again."""
     from relistan.assess.record import Record
     from relistan.families.posing import pose
     from relistan.fitting.variant import fit_variant, to_tree
     from relistan.study.table import Table
     from relistan.workflow.ledger import Ledger
     from relistan.workflow.plan import Plan
+    from relistan.workflow.run import shortfall
 
-    out, began = Path(folder), time.monotonic()
+    out, cpus = Path(folder), _cpus(threads)
     plan, ledger = Plan.load(out), Ledger(out)
     study, target = plan.study(), plan.record_file(out, variant)
     _clear(target)
     ledger.release(f"{variant}/posterior.nc")
-    cores = min(int(threads), len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else int(threads))
-    print(f"Using {cores} CPU{'s' * (cores > 1)}", file=sys.stderr)
     try:
         posed = pose(study, Table.load(plan.table_file(out)), variant)
-        result = fit_variant(posed.problem, posed.sampler, cores)
+        result = fit_variant(posed.problem, posed.sampler, cpus)
+        if Plan.load(out).fits.get(variant) != plan.fits[variant]:  # a job can outlive the run that started it
+            raise FitError("The study changed while it was being fitted.")
         with ledger.writing(f"{variant}/posterior.nc") as scratch:
             scratch.write_bytes(to_tree(result, study.label).to_netcdf(engine="h5netcdf"))
         record = result.record
     except Exception as error:
-        traceback.print_exc()
-        record = Record(error=str(error) if isinstance(error, FitError | InputError) else repr(error))
+        if isinstance(error, MemoryError) or KILLED.search(f"{error} {error.__cause__}"):
+            raise FitError("It was killed, most likely for lack of memory.") from error
+        record = Record(error=_explain(error))
     record.save(target)
-    status = f"failed. {record.error}" if record.error else "; ".join(record.faults) or "converged"
-    name = f"{out.name}/{variant}" if out.name != ".." else variant
-    _say(name, f"{'did not converge: ' * bool(record.faults)}{status} ({time.monotonic() - began:.0f} s)")
+    return shortfall(record.error, record.faults) or "converged"
 
 
 def report(folder: str) -> None:
@@ -90,10 +121,11 @@ def report(folder: str) -> None:
     files = write_study(results)
     for name in files:
         ledger.check(name)
-    for name, content in files.items():
-        ledger.write(name, content)
     for name in ledger.names() - {*files, *(f"{variant}/posterior.nc" for variant in results.fits)}:
         ledger.release(name)
+    ledger.release("report.html")
+    for name in sorted(files, key=lambda name: name == "report.html"):  # last, as it stands for all the others
+        ledger.write(name, files[name])
 
 
 def index(root: str) -> None:
@@ -120,13 +152,18 @@ def main(job: str, *arguments: str) -> int:
     # Each job has the cores that it was given, and a library's own threads would take others'.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    jobs = vars(import_module("relistan.simulation.jobs")) if job in SIMULATION_JOBS else globals()
+    began = time.monotonic()
     try:
-        globals()[job](*arguments)
+        outcome = jobs[job](*arguments) or "done"
+        status, message = 0, f"done: {outcome} ({time.monotonic() - began:.0f} s)"
     except Exception as error:
-        traceback.print_exc()  # to the rule's log
-        _say("error", str(error) if isinstance(error, FitError | InputError | OSError) else repr(error))
-        return 1
-    return 0
+        status, message = 1, f"error: {_explain(error)}"
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:  # the log is on the disk that is full
+        print(message, flush=True)
+    return status
 
 
 if __name__ == "__main__":

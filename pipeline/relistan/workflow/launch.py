@@ -1,12 +1,38 @@
 """Runs the workflow from any folder, as the command line and the Python interface do."""
 
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from relistan.bundle import SNAKEFILE
+import yaml
+
+from relistan.bundle import ROOT, SNAKEFILE
+from relistan.errors import InputError
 from relistan.workflow.ledger import WORK
 from relistan.workflow.run import Run, exclusive
+
+PROFILES = ROOT / "profiles"
+PATH_VARIABLES = ("RELISTAN_CACHE", "RELISTAN_DATA", "CMDSTAN")
+
+
+def find_profile(profile: Path) -> Path:
+    """A Snakemake profile's folder. `slurm` is the bundled one, unless the working folder has its own."""
+    if profile.is_file() or any(profile.glob("*.yaml")):
+        return profile.resolve()
+    if profile.as_posix() not in ("slurm", "profiles/slurm"):
+        raise InputError(f"There is no profile at {profile}. Name a folder that holds a config.yaml, or `slurm`.")
+    if not shutil.which("sbatch"):
+        raise InputError("The slurm profile needs `sbatch`, which was not found. Run this on a cluster's login node.")
+    return PROFILES / "slurm"
+
+
+def _default_flags() -> list[str]:
+    """The default profile as flags, since Snakemake announces a profile that it reads itself."""
+    settings = yaml.safe_load((PROFILES / "default" / "config.yaml").read_text(encoding="utf-8"))
+    flags = [f"--{key}" if value is True else f"--{key}={value}" for key, value in settings.items()]
+    return ["--workflow-profile=none", *flags]
 
 
 def launch(
@@ -14,11 +40,20 @@ def launch(
 ) -> tuple[Run, bool]:
     """The run as planned, and whether every job succeeded and every fit converged. Bad input raises InputError."""
     root = root.resolve()
-    with exclusive(root):
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE), *_default_flags()]
+    command += ["--profile", str(find_profile(profile))] if profile else []
+    command += ["--cores", str(cores or "all")] if cores or not profile else []
+    # Snakemake works in our hidden folder and sees only relative paths, whatever the folder's own name holds.
+    command += ["--config", "out=..", "prepared=1"]
+    paths = {name: str(Path(os.environ[name]).resolve()) for name in PATH_VARIABLES if os.environ.get(name)}
+    with exclusive(root) as lock:
         run = Run.prepare(root, studies)
-        # Snakemake works in our hidden folder and sees only relative paths, whatever the folder's own name holds.
-        command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE), "--directory", str(root / WORK)]
-        command += ["--profile", str(profile.resolve())] if profile else []
-        command += ["--cores", str(cores or "all")] if cores or not profile else []
-        done = subprocess.run([*command, "--config", "out=..", "prepared=1"], cwd=root / WORK, check=False)
-    return run, done.returncode == 0
+        if "" in run.not_run:
+            return run, True
+        # Snakemake shares the lock, which so holds even if this process alone is killed.
+        snakemake = subprocess.Popen(command, cwd=root / WORK, env=os.environ | paths, pass_fds=[lock])
+        try:
+            return run, snakemake.wait() == 0
+        except KeyboardInterrupt:
+            snakemake.wait()  # it has the interrupt too, and needs time to cancel its jobs
+            raise

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relistan.errors import InputError
-from relistan.storage import atomic
+from relistan.storage import atomic, leftovers
 
 WORK = ".relistan"
 
@@ -47,6 +47,12 @@ class Ledger:
     def names(self) -> set[str]:
         ours = self.folder / WORK / "ours"
         return {mark.relative_to(ours).as_posix().removesuffix(".mark") for mark in ours.rglob("*.mark")}
+
+    def sweep(self) -> None:
+        """Deletes what a killed run was in the middle of writing."""
+        for name in self.names():
+            for scratch in leftovers(self.folder / name):
+                scratch.unlink(missing_ok=True)
 
     def release(self, name: str) -> None:
         """Deletes one of our files, and its folder if that leaves it empty."""

@@ -5,17 +5,20 @@ metadata can pass off a stale result. A plan that is up to date is read without 
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relistan.bundle import STAN
 from relistan.engine.sources import fingerprint
 from relistan.storage import digest, sha256, write_text
-from relistan.study.datasets import DATASETS, locate
-from relistan.study.load import Study, load_study, to_study
+from relistan.study.datasets import DATASETS, Dataset, locate
 from relistan.version import __version__
 from relistan.workflow.ledger import WORK, Ledger
+
+if TYPE_CHECKING:
+    from relistan.study.load import Study
 
 REPORT_FILES = (
     "estimates.csv",
@@ -48,7 +51,9 @@ class Plan:
     fits: dict[str, FitPlan]
     notes: list[str]
 
-    def study(self) -> Study:
+    def study(self) -> "Study":
+        from relistan.study.load import to_study
+
         return to_study(self.content, Path(self.path))
 
     def table_file(self, folder: Path) -> Path:
@@ -56,6 +61,10 @@ class Plan:
 
     def record_file(self, folder: Path, variant: str) -> Path:
         return folder / WORK / "fits" / variant / f"{self.fits[variant].key}.json"
+
+    def missing(self, folder: Path) -> list[str]:
+        """The variants that are still to be fitted."""
+        return [variant for variant in self.fits if not self.record_file(folder, variant).exists()]
 
     @classmethod
     def load(cls, folder: Path) -> "Plan":
@@ -67,14 +76,18 @@ def plan_file(folder: Path) -> Path:
     return folder / WORK / "plan.json"
 
 
-def data_hashes(study: Study) -> dict[str, str]:
+def _dataset(study: "Study") -> Dataset | None:
+    return DATASETS.get(str(study.data.get("dataset")).strip())
+
+
+def data_hashes(study: "Study") -> dict[str, str]:
     """Empty where the study names no file that exists, which checking it then reports."""
-    if dataset := DATASETS.get(str(study.data.get("dataset")).strip()):
+    if dataset := _dataset(study):
         return dataset.files
     return {path.name: sha256(path)} if (path := study.data_file) and path.is_file() else {}
 
 
-def _checked(study: Study, key: str) -> Plan:
+def _checked(study: "Study", key: str) -> Plan:
     """Reads the data and poses every variant, which raises InputError for whatever is wrong."""
     from relistan.families.posing import pose_all, read_data
     from relistan.report.published import read_published
@@ -98,30 +111,39 @@ def _checked(study: Study, key: str) -> Plan:
 
 
 def _forget_unfinished(plan: Plan, folder: Path) -> None:
-    """A fit that failed outright is tried again, as is one whose draws have been deleted."""
+    """A fit that failed outright is tried again, and whatever has been deleted is made again."""
+    ledger = Ledger(folder)
+    ledger.sweep()
     for variant in plan.fits:
         if not (folder / variant / "posterior.nc").exists():
             plan.record_file(folder, variant).unlink(missing_ok=True)
+    if not all((folder / name).exists() for name in ledger.names()):
+        ledger.release("report.html")
 
 
-def make_plan(path: Path, folder: Path) -> Plan:
-    """Checks the study unless it is as last time, and makes sure that its results would overwrite nothing else."""
-    study = load_study(path.resolve())
-    if dataset := DATASETS.get(str(study.data.get("dataset")).strip()):
-        locate(dataset)
-    published = study.published and study.published.is_file() and sha256(study.published)
-    programs = [fingerprint(program) for program in sorted(STAN.glob("*.stan"))]
-    key = digest(__version__, study.path, study.content, data_hashes(study), published, programs)
+def _saved(folder: Path, key: str) -> Plan | None:
     try:
         plan = Plan.load(folder)
     except (OSError, ValueError, TypeError, KeyError):
-        plan = None
-    is_new = plan is None or plan.key != key
-    if plan is None or is_new:
-        plan = _checked(study, key)
+        return None
+    return plan if plan.key == key else None
+
+
+def make_plan(path: Path, folder: Path, fetch: Callable[[Dataset], Path] = locate) -> Plan:
+    """Checks the study unless it is as last time, and makes sure that its results would overwrite nothing else."""
+    from relistan.study.load import load_study
+
+    study = load_study(path.resolve())
+    published = study.published and study.published.is_file() and sha256(study.published)
+    programs = [fingerprint(program) for program in sorted(STAN.glob("*.stan"))]
+    key = digest(__version__, study.path, study.content, data_hashes(study), published, programs)
+    saved = _saved(folder, key)
+    if (dataset := _dataset(study)) and not (saved and saved.table_file(folder).exists()):
+        fetch(dataset)
+    plan = saved or _checked(study, key)
     for name in [*REPORT_FILES, "figures/.any", "tables/.any", *(f"{variant}/posterior.nc" for variant in plan.fits)]:
         Ledger(folder).check(name)
-    if is_new:
+    if not saved:
         write_text(plan_file(folder), json.dumps(asdict(plan), default=str))
     _forget_unfinished(plan, folder)
     return plan

@@ -1,23 +1,17 @@
-"""One run of the workflow, over one study or several: what the rules need in order to wire files to jobs."""
+"""One run of the workflow, over one study or several."""
 
 import json
-import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-from filelock import FileLock, Timeout
-
-from relistan.bundle import STAN, bundled_studies
-from relistan.engine.sources import fingerprint
 from relistan.errors import InputError
-from relistan.storage import digest, write_text
-from relistan.study.datasets import UnavailableError
+from relistan.storage import locked, write_text
+from relistan.study.datasets import Dataset, UnavailableError, locate
 from relistan.workflow.ledger import WORK, Ledger
-from relistan.workflow.plan import FitPlan, Plan, make_plan
+from relistan.workflow.plan import Plan, make_plan
 
 INDEX_FILES = ("index.html", "scorecard.md")
 
@@ -27,64 +21,56 @@ class Run:
     """A study named "" writes straight into `root`. Others each have a folder there, and share an index."""
 
     root: Path
-    plans: dict[str, Plan]
-    not_run: dict[str, str]  # with the remedy
+    plans: dict[str, Plan] = field(default_factory=dict)
+    not_run: dict[str, str] = field(default_factory=dict)  # with the remedy
+    _unavailable: dict[str, str] = field(default_factory=dict)  # by dataset: each try may wait for a timeout
 
     @classmethod
     def prepare(cls, root: Path, studies: dict[str, Path]) -> "Run":
-        plans, not_run = {}, {}
+        """Checks and plans every study, downloading what it needs. Bad input raises InputError."""
+        run = cls(root)
         for name, path in studies.items():
-            try:
-                plans[name] = make_plan(path, root / name)
-            except UnavailableError as error:
-                not_run[name] = str(error)
-            except InputError as error:
-                raise InputError(f"{name}: {error}" if name else str(error)) from None
-        for name in INDEX_FILES if "" not in studies else ():
-            Ledger(root).check(name)
-        text = json.dumps({"plans": {name: plan.key for name, plan in plans.items()}, "not_run": not_run})
-        if not run_file(root).exists() or run_file(root).read_text(encoding="utf-8") != text:
-            write_text(run_file(root), text)
-        return cls(root, plans, not_run)
+            run.add(name, path)
+        with _writing_to(root):
+            for name in INDEX_FILES if "" not in studies else ():
+                Ledger(root).check(name)
+            Ledger(root).sweep()
+            text = json.dumps({"plans": {name: plan.key for name, plan in run.plans.items()}, "not_run": run.not_run})
+            if not run_file(root).exists() or run_file(root).read_text(encoding="utf-8") != text:
+                write_text(run_file(root), text)
+        return run
 
     @classmethod
     def load(cls, root: Path) -> "Run":
         saved = json.loads(run_file(root).read_text(encoding="utf-8"))
         return cls(root, {name: Plan.load(root / name) for name in saved["plans"]}, saved["not_run"])
 
+    def add(self, name: str, path: Path) -> None:
+        try:
+            with _writing_to(self.root):
+                self.plans[name] = make_plan(path, self.root / name, self._fetch)
+        except UnavailableError as error:
+            self.not_run[name] = str(error)
+        except InputError as error:
+            raise InputError(f"{name}: {error}" if name else str(error)) from None
+
+    def _fetch(self, dataset: Dataset) -> Path:
+        if dataset.name not in self._unavailable:
+            try:
+                return locate(dataset)
+            except UnavailableError as error:
+                self._unavailable[dataset.name] = str(error)
+        raise UnavailableError(self._unavailable[dataset.name])
+
     def folder(self, name: str) -> str:
         return str(self.root / name)
-
-    def folders(self) -> str:
-        """A pattern for the rules' `folder` wildcard."""
-        return "|".join(re.escape(self.folder(name)) for name in self.plans) or "$^"
 
     def plan(self, folder: str) -> Plan:
         return next(plan for name, plan in self.plans.items() if self.folder(name) == folder)
 
-    def fit(self, wildcards: Any) -> FitPlan:
-        return self.plan(wildcards.folder).fits[wildcards.variant]
-
     def records(self, folder: str) -> list[str]:
         plan = self.plan(folder)
         return [str(plan.record_file(Path(folder), variant)) for variant in plan.fits]
-
-    def reports(self) -> list[str]:
-        return [f"{self.folder(name)}/report.html" for name in self.plans]
-
-    def index(self) -> list[str]:
-        return [] if "" in self.plans | self.not_run else [str(self.root / name) for name in INDEX_FILES]
-
-    def built(self, program: str) -> str:
-        """The file which says that the program was compiled from today's sources."""
-        return str(self.root / WORK / "programs" / f"{program}.{fingerprint(STAN / f'{program}.stan')}")
-
-    def verdict(self) -> str:
-        """The file which says that every fit converged."""
-        return str(self.root / WORK / "converged" / digest([plan.key for plan in self.plans.values()]))
-
-    def pending(self) -> int:
-        return sum(not Path(record).exists() for name in self.plans for record in self.records(self.folder(name)))
 
 
 def run_file(root: Path) -> Path:
@@ -92,42 +78,31 @@ def run_file(root: Path) -> Path:
 
 
 @contextmanager
-def exclusive(root: Path) -> Iterator[None]:
-    """One run at a time in a results folder. Unlike Snakemake's own lock, this one dies with its holder."""
-    try:
-        (root / WORK).mkdir(parents=True, exist_ok=True)
-        lock = FileLock(root / WORK / "lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            print(f"Waiting for another run that is writing to {root.resolve()}", file=sys.stderr)
-            lock.acquire()
-    except OSError as error:
-        raise InputError(f"Cannot write to {root}: {error.strerror}. Choose another folder with --out.") from None
+def _writing_to(root: Path) -> Iterator[None]:
     try:
         yield
-    finally:
-        lock.release()
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {error.filename or root}: {error.strerror or error}. "
+            "Put that right, or choose another folder with --out."
+        ) from None
 
 
-_held = []
+@contextmanager
+def exclusive(root: Path) -> Iterator[int]:
+    """One run at a time in a results folder. Unlike Snakemake's own lock, this one dies with its holders."""
+    waiting = f"Waiting for another run that is writing to {root.resolve()}"
+    with ExitStack() as stack:
+        with _writing_to(root):
+            lock = stack.enter_context(locked(root / WORK / "lock", lambda: print(waiting, file=sys.stderr)))
+        yield lock
 
 
-def begin(config: dict[str, Any], is_main_process: bool) -> Run:
-    """For the Snakefile. Bad input ends the process with status 2, before any job starts."""
-    root = Path(config.get("out", "results"))
-    if not is_main_process or config.get("prepared"):
-        return Run.load(root)
-    try:
-        _held.append(exclusive(root))
-        _held[-1].__enter__()
-        run = Run.prepare(root, bundled_studies())
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-    for name, remedy in run.not_run.items():
-        print(f"{name}: not run. {remedy}", file=sys.stderr)
-    return run
+def shortfall(error: str, faults: list[str]) -> str:
+    """What is wrong with a fit, if anything."""
+    if error:
+        return f"failed. {error}"
+    return f"did not converge: {'; '.join(faults)}" if faults else ""
 
 
 def unsound_fits(run: Run) -> list[str]:
@@ -135,12 +110,8 @@ def unsound_fits(run: Run) -> list[str]:
     lines = []
     for name, plan in run.plans.items():
         for variant in plan.fits:
-            record = json.loads(plan.record_file(run.root / name, variant).read_text(encoding="utf-8"))
-            if record["error"] or record["faults"]:
-                why = (
-                    f"failed. {record['error']}"
-                    if record["error"]
-                    else f"did not converge: {'; '.join(record['faults'])}"
-                )
+            path = plan.record_file(run.root / name, variant)
+            record = json.loads(path.read_bytes()) if path.exists() else {"error": "It did not finish.", "faults": []}
+            if why := shortfall(record["error"], record["faults"]):
                 lines.append(f"{Path(name) / variant} {why}")
     return lines
