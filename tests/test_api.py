@@ -1,3 +1,5 @@
+"""`relistan.run` is tested in test_docs.py, on the tutorial's results."""
+
 import asyncio
 import subprocess
 import sys
@@ -6,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-import yaml
 from scipy import special, stats
 
 import relistan
@@ -63,23 +64,6 @@ def test_arviz_reads_the_draws(fitted):
 
 
 @pytest.mark.stan
-def test_run_and_fit_give_the_same_numbers(fitted, tmp_path):
-    FRAME.to_csv(tmp_path / "t.csv", index=False)
-    content = {"format": 1, "family": "lifetimes", "data": {"file": "t.csv"} | ROLES} | SECTIONS
-    (tmp_path / "study.yaml").write_text(yaml.safe_dump(content))
-    ran = relistan.run(str(tmp_path / "study.yaml"), out=tmp_path / "out", cores=1)
-    pd.testing.assert_frame_equal(ran.estimates, fitted.estimates)
-    pd.testing.assert_frame_equal(ran.bayes_factors, fitted.bayes_factors)
-    pd.testing.assert_frame_equal(*(own.comparison.drop(columns="cpu_seconds") for own in (ran, fitted)))
-    assert list(ran.scorecard) == list(fitted.scorecard)
-    xr.testing.assert_allclose(*(own.draws["posterior"].to_dataset() for own in (ran, fitted)))
-    assert ran.warnings == fitted.warnings
-    assert pd.read_csv(ran.report.with_name("estimates.csv"))["mean"].tolist() == pytest.approx(
-        fitted.estimates["mean"].tolist(), rel=1e-5
-    )
-
-
-@pytest.mark.stan
 def test_unsound_variants_warn_and_the_rest_are_returned(monkeypatch):
     def unless_seed_is_2(problem, sampler, cores, fit_variant=api.fit_variant):
         if sampler.seed == 2:
@@ -90,7 +74,7 @@ def test_unsound_variants_warn_and_the_rest_are_returned(monkeypatch):
     variants = {"broken": {"sampler": {"seed": 2}}, "short": {"sampler": {"draws": 50, "chains": 2, "retries": 0}}}
     with pytest.warns(RuntimeWarning) as caught:
         result = relistan.fit(FRAME, "lifetimes", data=ROLES, variants=variants)
-    assert [str(own.message).split()[2:4] for own in caught] == [["broken", "failed:"], ["short", "did"]]
+    assert sorted(str(own.message)[:22] for own in caught) == ["broken: The fit failed", "short: The fit did not"]
     assert caught[0].filename == __file__
     assert not result.converged
     assert list(result.draws_by_variant) == ["short"]

@@ -180,7 +180,7 @@ def test_new_overwrites_nothing(name):
         ("km,x|10,F|20,S|30,S", {"time": "km", "failed": "x"}, 1, 2),
         ("Cycles,Failed/Suspended|10,F|20,S|30,S", {"time": "Cycles", "failed": "Failed/Suspended"}, 1, 2),
         ("age,days,sex,died|60,1,1,1|70,2,1,0|80,3,0,0", {"time": "days", "failed": "died"}, 1, 2),
-        ("t,Status|1,Returned|2,Active|3,active", {"time": "t", "failed": "Status", "censored": "Active"}, 1, 2),
+        ("t,Status|1,Returned|2,Active|3,Active", {"time": "t", "failed": "Status", "censored": "Active"}, 1, 2),
         ("t,Failed?|1,x|2,|3,", {"time": "t", "failed": "Failed?", "censored": ""}, 1, 2),
         ("t,Cause|1,Seal|2,|3,Hub", {"time": "t", "mode": "Cause"}, 2, 1),
         ("t,Mode|1,Seal|2,No failure|3,Hub", {"time": "t", "mode": "Mode", "censored": "No failure"}, 2, 1),
@@ -303,7 +303,7 @@ def test_an_unconverged_variant_is_reported_with_the_rest_even_when_nothing_is_r
     for said in (first, call("run", "--cores", 1, status=1)):
         shown = re.search(r"variant sound .* population_rate (\S+) (\S+) to (\S+)", said).groups()
         assert list(map(float, shown)) == pytest.approx(stats.gamma.ppf([0.5, 0.05, 0.95], 10, scale=1 / 50), rel=0.1)
-        assert "short did not converge, so do not rely" in said
+        assert "short: The fit did not converge, so do not rely" in said
         assert "The prior on sigma is not used" in said
         assert f"Report: {Path('results/report.html').resolve()}" in said
     assert Path("results/sound/posterior.nc").stat().st_mtime_ns == made

@@ -59,7 +59,7 @@ def _result(results: Results, trees: dict[str, xr.DataTree], report: Path | None
     if results.lead is None:
         raise FitError("\n".join(faults))
     for fault in faults:
-        warnings.warn(f"The variant {fault}", RuntimeWarning, stacklevel=3)
+        warnings.warn(fault, RuntimeWarning, stacklevel=3)
     return Result(
         estimates=tables.estimates(results),
         comparison=tables.comparison(results),
@@ -67,7 +67,7 @@ def _result(results: Results, trees: dict[str, xr.DataTree], report: Path | None
         scorecard=scorecard(read_published(results.study), results),
         draws=trees[results.lead.name],
         draws_by_variant=trees,
-        warnings=[*cautions(results), *results.notes],
+        warnings=cautions(results),
         converged=not faults,
         report=report,
         _summary=summary(results),
@@ -108,7 +108,7 @@ def _as_typed(value: Any) -> Any:
     """Python's and NumPy's values as the text that a study file would hold, so that both are read alike."""
     if isinstance(value, Mapping):
         return {str(key): _as_typed(item) for key, item in value.items()}
-    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
         return [_as_typed(item) for item in value]
     return None if value is None else str(value)
 

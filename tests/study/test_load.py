@@ -35,6 +35,8 @@ def study(text):
         *(CLEAN.replace("  ", indent).encode() for indent in ("\t", "\u00a0\u00a0")),
         *(CLEAN.replace(' "', f" {a}").replace('"', b).encode() for a, b in ("\u201c\u201d", "\u2018\u2019", "„“")),
         CLEAN.replace(": ", ":\t").encode(),
+        CLEAN.replace("  file", "\tfile").encode(),
+        f"```yaml\n{CLEAN}```\n".encode(),
         f"---\n{CLEAN}...\n".encode(),
     ],
 )

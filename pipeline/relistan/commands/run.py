@@ -19,7 +19,7 @@ def launch_study(path: Path, out: Path | None, cores: int | None, profile: Path 
 def require_report(run: Run, name: str) -> Path:
     """The study's folder. A report without all its records is left from an earlier run."""
     folder = run.root / name
-    if not all(Path(file).exists() for file in [*run.records(run.folder(name)), folder / "report.html"]):
+    if not all(file.exists() for file in [*map(Path, run.records(run.folder(name))), folder / "report.html"]):
         raise FitError(
             f"{name or 'The study'} stopped before its report was written. The cause is above, "
             f"and the logs are in {folder / WORK / 'logs'}. Finished work is kept for the next run."
@@ -50,7 +50,8 @@ def run_study(path: Path, out: Path | None, cores: int | None, profile: Path | N
 
 def choose_studies(names: list[str]) -> dict[str, Path]:
     """All by default. A folder's name stands for the studies inside it."""
-    bundled, chosen = bundled_studies(), {}
+    bundled = bundled_studies()
+    chosen: dict[str, Path] = {}
     for name in names:
         found = {own: path for own, path in bundled.items() if f"{own}/".startswith(f"{name.lower().rstrip('/')}/")}
         if not found:

@@ -3,7 +3,9 @@
 from relistan import families
 from relistan.assess.record import Record
 from relistan.commands.terminal import aligned, figure, listed
-from relistan.families.results import Results
+from relistan.families.results import Presentation, Results
+from relistan.report.cautions import Caution, alarms, warnings
+from relistan.report.ranking import ranking
 from relistan.study.load import Study
 
 MOST_ROWS = 12
@@ -13,27 +15,18 @@ def heading(study: Study) -> str:
     return f"{study.title} ({study.label})" if study.label else study.title
 
 
+def _worded(found: list[Caution]) -> list[str]:
+    return [f"{variants}: {text}" if variants else text for variants, text in found]
+
+
 def unsound(results: Results) -> list[str]:
-    """A sentence for each variant that failed or did not converge."""
-    return [
-        f"{name} failed: {record.error}"
-        if record.error
-        else f"{name} did not converge, so do not rely on its figures: {'; '.join(record.faults)}."
-        for name, record in results.records.items()
-        if not record.converged
-    ]
+    """Why variants failed or did not converge."""
+    return _worded(alarms(results))
 
 
 def cautions(results: Results) -> list[str]:
-    """Each warning once, with the variants that it concerns unless that is all of them."""
-    variants: dict[str, list[str]] = {}
-    for name, record in results.records.items():
-        for warning in dict.fromkeys(record.warnings):
-            variants.setdefault(warning, []).append(name)
-    return unsound(results) + [
-        warning if len(names) == len(results.records) else f"{', '.join(names)}: {warning}"
-        for warning, names in variants.items()
-    ]
+    """The report's warnings, except those that come of drawing its figures."""
+    return unsound(results) + _worded(warnings(results, Presentation([])))
 
 
 def _estimates(study: Study, record: Record) -> list[str]:
@@ -52,19 +45,10 @@ def _estimates(study: Study, record: Record) -> list[str]:
     return aligned(rows[: MOST_ROWS + 1]) + [f"  and {more} more in the table of estimates"] * (more > 0)
 
 
-def _comparison(results: Results) -> list[str]:
-    scores = [
-        f"{name} {record.comparison['looic']:,.1f}" + " (not converged)" * (not record.converged)
-        for name, record in results.records.items()
-        if "looic" in record.comparison
-    ]
-    return listed("LOOIC (lower predicts better)", [", ".join(scores)]) if len(scores) > 1 else []
-
-
 def summary(results: Results) -> list[str]:
     lines = [heading(results.study)]
     if lead := results.lead:
         if len(results.records) > 1 or not lead.record.converged:
             lines[0] += f", variant {lead.name}" + ", NOT CONVERGED" * (not lead.record.converged)
         lines += _estimates(results.study, lead.record)
-    return lines + _comparison(results) + listed("Warnings", cautions(results)) + listed("Notes", results.notes)
+    return lines + listed("Comparison", ranking(results)) + listed("Warnings", cautions(results))

@@ -33,6 +33,7 @@ NOT_TIME = "warranty|labou?r|down|downtime|repair (time|hours|days)|to repair|le
 STATUS = "status|state|fail|failed|failure|event|died|dead|death|broken|returned|outcome|result|f s|f or s|ausfall"
 SURVIVAL = r"cens\w*|susp\w*|surviv\w*|running|alive|working|active|ok|pass\w*|success|runout|in service"
 NOT_STATUS = "mode|cause|reason|code|type|mechanism|description|date|warranty|claim|payment|marital|ship|shipping|order"
+NOT_STATUS += "|survivors|suspensions"  # these are counts
 SURVIVOR_LABEL = re.compile(
     r"(still )?(in (service|use|operation|field)|active|operational|good|healthy)|no (failure|fault)( found)?"
     r"|none|null|n ?a|end( of \w+)?"

@@ -103,7 +103,9 @@ def _as_meant(text: str) -> str:
     """Undoes what editors and word processors do to line ends, spaces and quotes."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     text = CURLY_QUOTES.sub(r'"\1\2"', text)
-    return re.sub(r"^[ \t]+", lambda indent: indent[0].replace("\t", "    "), text, flags=re.M).replace("\t", " ")
+    text = re.sub(r"^```(ya?ml)? *$", "", text, flags=re.M)  # as copied from a page of Markdown
+    step = min(re.findall(r"^ +(?=\w)", text, re.M), key=len, default="  ")  # a tab is one level of the file's own
+    return re.sub(r"^[ \t]+", lambda indent: indent[0].replace("\t", step), text, flags=re.M).replace("\t", " ")
 
 
 def parse_yaml(raw: bytes, name: str) -> Any:
