@@ -9,16 +9,25 @@ BIN := .venv/bin
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '$(1)'
 
-.PHONY: all test quick lint compiler constraints
+.PHONY: all simulation calibrate test test-cluster quick lint compiler constraints
 
 all: compiler .venv/installed
 	@$(BIN)/snakemake --cores $(CORES)
 
+simulation: compiler .venv/installed
+	@$(BIN)/snakemake simulation --cores $(CORES) $(if $(PROFILE),--profile $(PROFILE)) --config replicates=$(or $(REPLICATES),300)
+
+calibrate: compiler .venv/installed
+	@OPENBLAS_NUM_THREADS=1 $(BIN)/python -m relistan.calibration $(or $(REPLICATES),200)
+
 test: compiler lint
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-cluster: compiler .venv/installed-test
+	$(BIN)/pytest -m cluster tests/cluster
 
 quick: .venv/installed-test
-	$(BIN)/pytest -m "not stan"
+	$(BIN)/pytest -m "not stan and not slow and not cluster"
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

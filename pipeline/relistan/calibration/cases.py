@@ -1,0 +1,149 @@
+"""The models to calibrate, each with fixed priors and a simulator of small data.
+
+The simulators follow the models' definitions in SciPy's terms, and share no code with the programs or the families.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+Rng = np.random.Generator
+Simulated = tuple[dict[str, float], dict[str, Any]]  # the true value of each quantity, and the table's columns
+
+
+@dataclass(frozen=True)
+class Case:
+    family: str
+    data: dict[str, Any]
+    model: dict[str, Any]
+    priors: dict[str, str]
+    simulate: Callable[[Rng], Simulated]
+
+
+def _rates(population: str, rng: Rng) -> Simulated:
+    exposure = np.array([1, 2, 5, 10, 20, 40])
+    if population == "lognormal":
+        truth = {"mu": rng.normal(-1, 1), "sigma": rng.gamma(2, 1 / 2.5)}
+        rate = rng.lognormal(truth["mu"], truth["sigma"], 7)
+    else:
+        truth = {"alpha": rng.gamma(2, 1), "beta": rng.lognormal(1.5, 0.5)}
+        rate = rng.beta(*truth.values(), 7) if population == "beta" else rng.gamma(truth["alpha"], 1 / truth["beta"], 7)
+    failures = rng.binomial(exposure, rate[:6]) if population == "beta" else rng.poisson(rate[:6] * exposure)
+    return truth | {"rate[1]": rate[0], "rate[6]": rate[5], "population_rate": rate[6]}, {"x": failures, "t": exposure}
+
+
+def _repairable(is_timed: bool, rng: Rng) -> Simulated:
+    """Five units with their own shapes, unwatched from 1 to 1.5. Counted ones have their own scales too."""
+    truth = {"count_mean": rng.gamma(8, 0.5), "shape_mean": rng.uniform(0.6, 1.5), "shape_sd": 0.2 * rng.weibull(2)}
+    shape = rng.gamma((truth["shape_mean"] / truth["shape_sd"]) ** 2, truth["shape_sd"] ** 2 / truth["shape_mean"], 5)
+    count = truth["count_mean"] ** (shape / truth["shape_mean"])
+    if not is_timed:
+        truth["count_sd"] = abs(rng.normal(0, 1))
+        count = rng.gamma(
+            (truth["count_mean"] / truth["count_sd"]) ** 2, truth["count_sd"] ** 2 / truth["count_mean"], 5
+        )
+    rows = []
+    for unit, (own_count, own_shape) in enumerate(zip(count, shape, strict=True), 1):
+        times = 3 * rng.uniform(size=rng.poisson(own_count * 3**own_shape)) ** (1 / own_shape)
+        for start, end in ((0, 0.4), (0.4, 1), (1.5, 3)):
+            inside = times[(start < times) & (times <= end)]
+            events = [*((time, 1) for time in inside), (end, 0)] if is_timed else [(end, len(inside))]
+            rows += [(unit, start, *event) for event in events]
+    truth |= {"shape[1]": shape[0], "scale" if is_timed else "scale[1]": count[0] ** (-1 / shape[0])}
+    return truth, dict(zip(("unit", "start", "end", "x"), zip(*rows, strict=True), strict=True))
+
+
+def _censored(rng: Rng) -> Simulated:
+    """Loglogistic lives with a covariate; some enter late, and some are seen only at inspections."""
+    truth = {"location": rng.normal(0, 0.5), "spread": rng.gamma(4, 1 / 8), "coef[x]": rng.normal(0, 0.5)}
+    x, entry, is_inspected = np.linspace(-1, 2, 12), np.tile([0, 0, 0.3], 4), np.arange(12) % 2 == 0
+    law = stats.fisk(1 / truth["spread"], scale=np.exp(truth["location"] + truth["coef[x]"] * x))
+    life = law.isf(law.sf(entry) * rng.uniform(size=12))
+    lower = np.where(is_inspected, np.maximum(np.floor(life), entry), life)
+    upper = np.where(life > 2, np.nan, np.where(is_inspected, np.ceil(life), life))
+    return truth, {"t": np.minimum(lower, 2), "upper": upper, "entry": entry, "x": x}
+
+
+def _mixture(rng: Rng) -> Simulated:
+    truth = {"location": rng.normal(0, 0.2), "spread[1]": rng.gamma(8, 1 / 25), "spread[2]": rng.gamma(8, 1 / 16)}
+    truth |= {"mixture_gap": rng.gamma(20, 1 / 10), "mixture_weight": rng.beta(6, 4)}
+    is_first = rng.uniform(size=25) < truth["mixture_weight"]
+    first, second = (rng.weibull(1 / truth[f"spread[{part}]"], 25) for part in (1, 2))
+    life = np.exp(truth["location"]) * np.where(is_first, first, np.exp(truth["mixture_gap"]) * second)
+    return truth, {"t": np.minimum(life, 10), "failed": life < 10}
+
+
+def _sites(a: np.ndarray, b: np.ndarray, ring: float, rng: Rng) -> Simulated:
+    """Two lognormal modes at correlated sites. The prior holds only where the correlation matrix is valid."""
+    around = abs(b[:, None] - b)
+    distance = np.hypot(a[:, None] - a, np.minimum(around, ring - around))
+    while True:
+        truth = {"site_range": stats.invgamma.rvs(5, scale=8, random_state=rng), "site_power": rng.uniform(0.5, 2)}
+        omega = np.exp(-((distance / truth["site_range"]) ** truth["site_power"]))
+        if np.linalg.eigvalsh(omega)[0] > 0:
+            break
+    rho = truth["site_corr[A,B]"] = rng.uniform(-0.8, 0.8)
+    location, spread, sd = rng.normal(0, 0.1, 2), rng.gamma(10, 1 / 20, 2), rng.gamma(4, 1 / 12, 2)
+    covariance = np.kron(np.outer(sd, sd) * [[1, rho], [rho, 1]], omega)
+    effect = rng.multivariate_normal(np.zeros(len(covariance)), covariance).reshape(2, -1)
+    effect -= effect.mean(axis=1, keepdims=True)
+    site = np.tile(np.arange(len(a)), 6)
+    lives = np.vstack([rng.lognormal(location[:, None] + effect[:, site], spread[:, None]), np.full(len(site), 1.5)])
+    for k, mode in enumerate("AB"):
+        truth |= {f"location[{mode}]": location[k], f"spread[{mode}]": spread[k], f"site_sd[{mode}]": sd[k]}
+        truth[f"site_effect[{mode},0]"] = effect[k, 0]
+    mode_of = np.array(["A", "B", "none"])[lives.argmin(axis=0)]
+    return truth, {"t": lives.min(axis=0), "mode": mode_of, "site": site, "a": a[site], "b": b[site]}
+
+
+def _rates_case(population: str) -> Case:
+    priors = {"mu": "normal(-1, 1)", "sigma": "gamma(2, 2.5)", "alpha": "gamma(2, 1)", "beta": "lognormal(1.5, 0.5)"}
+    data = {"failures": "x", "trials" if population == "beta" else "exposure": "t"}
+    return Case("rates", data, {"population": population}, priors, partial(_rates, population))
+
+
+def _repairable_case(is_timed: bool) -> Case:
+    priors = {"count_mean": "gamma(8, 2)", "count_sd": "normal(0, 1)"}
+    priors |= {"shape_mean": "uniform(0.6, 1.5)", "shape_sd": "weibull(2, 0.2)"}
+    data = {"time": "end", "event": "x"} if is_timed else {"end": "end", "failures": "x"}
+    model = {"shape": "varying", "scale": "common" if is_timed else "varying", "horizon": 1}
+    return Case("repairable", data | {"unit": "unit", "start": "start"}, model, priors, partial(_repairable, is_timed))
+
+
+def _sites_case(a: list[float], b: list[float], ring: float = np.inf) -> Case:
+    priors = {"location": "normal(0, 0.1)", "spread": "gamma(10, 20)", "site_sd": "gamma(4, 12)"}
+    priors |= {"site_corr": "uniform(-0.8, 0.8)", "site_range": "inv_gamma(5, 8)", "site_power": "uniform(0.5, 2)"}
+    model = {"distribution": "lognormal", "sites": "power_exponential"}
+    data = {"time": "t", "mode": "mode", "site": "site", "coordinates": ["a", "b"]}
+    wrap = {"distance": {"wrap": {"b": ring}}} if ring < np.inf else {}
+    return Case("lifetimes", data, model | wrap, priors, partial(_sites, np.array(a), np.array(b), ring))
+
+
+CASES = {
+    "rates_lognormal": _rates_case("lognormal"),
+    "rates_gamma": _rates_case("gamma"),
+    "rates_beta": _rates_case("beta"),
+    "repairable_counts": _repairable_case(is_timed=False),
+    "repairable_times": _repairable_case(is_timed=True),
+    "lifetimes_censored": Case(
+        "lifetimes",
+        {"time": "t", "upper": "upper", "entry": "entry"},
+        {"distribution": "loglogistic", "formula": "x"},
+        {"location": "normal(0, 0.5)", "spread": "gamma(4, 8)", "coef": "normal(0, 0.5)"},
+        _censored,
+    ),
+    "lifetimes_mixture": Case(
+        "lifetimes",
+        {"time": "t", "failed": "failed"},
+        {"mixture": "true"},
+        {"location": "normal(0, 0.2)", "spread[1]": "gamma(8, 25)", "spread[2]": "gamma(8, 16)"}
+        | {"mixture_gap": "gamma(20, 10)", "mixture_weight": "beta(6, 4)"},
+        _mixture,
+    ),
+    "lifetimes_ring": _sites_case([0] * 4 + [1] * 4, [0, 1, 2, 3] * 2, ring=4),
+    "lifetimes_dense": _sites_case([0, 0.4, 1.5, 2.2, 0.9, 3, 2.6], [0, 1.3, 0.2, 2, 2.7, 0.8, 3.1]),
+}
