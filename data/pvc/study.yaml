@@ -26,7 +26,7 @@ variants:
     model: {population: lognormal}
     priors: {mu: "uniform(-7, -0.1)", sigma: "gamma(0.023103, 0.01)"}
   geg:
-    sampler: &more {draws: 25000}  # the gamma's lower tail is flatter still
+    sampler: &more {draws: 20000}  # the gamma's lower tail is flatter still
     note: "Post hoc: 0.44 is read as the rate of alpha's prior, where the paper calls it the mean."
     model: {population: gamma}
     priors: {alpha: exponential(0.44), beta: "gamma(0.01, 0.0115)"}

@@ -41,7 +41,11 @@ def _maximise(program: Program, data: Data, at: Coordinates, effects: np.ndarray
         return (-gain, -slope[:, : at.sampled].mean(axis=0)) if np.isfinite(gain) else (1e10, np.zeros_like(step))
 
     options = {"gtol": 3 * FLAT, "maxfun": 15}
-    step = minimize(loss, np.zeros(at.sampled), jac=True, method="L-BFGS-B", options=options).x
+    best = minimize(loss, np.zeros(at.sampled), jac=True, method="L-BFGS-B", options=options)
+    # A line search that stalls must not pass for convergence. In these coordinates the slope is Newton's step.
+    step = best.x if best.x.any() else -best.jac
+    if step.tobytes() not in heights:
+        loss(step)
     return step, (heights[step.tobytes()] - next(iter(heights.values()))).reshape(effects.shape[:2])
 
 
@@ -68,7 +72,7 @@ def maximise_likelihood(program: Program, problem: Problem, sampler: Sampler) ->
         at = at.moved_to(np.r_[step, np.zeros(problem.effects)])
         margin = CONFIDENCE * mean_error(gain)
         runs.append(asdict(nuts) | {"gain": float(gain.mean()), "gain_margin": margin})
-        small = small + 1 if gain.mean() + margin < TOLERANCE else 0
+        small = small + 1 if abs(gain.mean()) + margin < TOLERANCE else 0
         if gain.mean() < margin and not small:  # the gain is lost in the noise
             nuts = replace(nuts, draws=min(2 * nuts.draws, MOST_DRAWS))
     fit = describe(problem, _expect(program, data, at, replace(nuts, chains=4, draws=250)), rng)

@@ -37,8 +37,9 @@ def test_a_known_shape_is_conjugate_with_late_entry_and_counts():
 
 def test_bearing_cage_by_maximum_likelihood(external):
     cage = pd.read_csv(external / "public/bearing_cage.csv")
-    fit = fitted("lifetimes", cage, CAGE, model={"method": "em"})
+    fit = fitted("lifetimes", cage, CAGE, model={"method": "em"}, ask={"forecast": 300})
     assert fit.record.converged
+    assert means(fit)["forecast[300]"] == pytest.approx(5.05821, 1e-3)
     assert [means(fit)[name] for name in ("shape", "scale", "life[0.1]")] == pytest.approx(
         [2.03532, 11792.2, 3903], 1e-3
     )

@@ -54,9 +54,9 @@ def forecast(
     horizons: list[float],
     locate: Callable[[Lives], list[np.ndarray]],
     forms: list[Form],
-    rng: np.random.Generator,
+    rng: np.random.Generator | None,
 ) -> np.ndarray:
-    """Draws of the number of today's survivors that fail within each horizon, each from its own age."""
+    """Draws of how many of today's survivors fail within each horizon. Without `rng`, the numbers expected."""
     mean, variance, drawn = np.zeros((3, len(horizons), len(forms[0].spread)))
     is_exact = len(survivors) <= MOST_BINOMIALS
     for rows in blocks(len(survivors), mean.shape[1]):
@@ -65,12 +65,12 @@ def forecast(
         now = total_hazard(np.log(age), locations, forms)
         for h, horizon in enumerate(horizons):
             p = np.clip(-np.expm1(now - total_hazard(np.log(age + horizon), locations, forms)), 0, 1)
-            if is_exact:
+            if rng and is_exact:
                 drawn[h] += rng.binomial(own.count[:, None], p).sum(axis=0)
             else:
                 mean[h] += own.count @ p
                 variance[h] += own.count @ (p * (1 - p))
-    if is_exact:
-        return drawn.T
+    if rng is None or is_exact:
+        return drawn.T if rng else mean.T
     trials = np.clip(np.ceil(mean**2 / np.maximum(mean - variance, 1e-300)), 1, survivors.count.sum())
     return rng.binomial(trials.astype(np.int64), np.minimum(mean / trials, 1)).T.astype(float)

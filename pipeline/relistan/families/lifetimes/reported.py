@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -97,8 +99,10 @@ def quantities(problem: LifetimesProblem, state: State, rng: np.random.Generator
         found.append(Quantity("mean_life", answers.mean_life(here, forms), role="answer"))
     if horizons := list(dict.fromkeys(ask.forecast)):
         survivors = problem.lives[problem.lives.mode < 0]
-        counts = answers.forecast(survivors, horizons, lambda own: state.locations(problem.patterns, own), forms, rng)
-        answer("forecast", "horizon", horizons, counts)
+        locate, noise = partial(state.locations, problem.patterns), rng if problem.method == "bayes" else None
+        answer("forecast", "horizon", horizons, answers.forecast(survivors, horizons, locate, forms, noise))
+    if problem.method == "em":  # an interval over the site effects alone would pass for the whole uncertainty
+        found = [replace(own, values=np.broadcast_to(own.values.mean(axis=0), own.values.shape)) for own in found]
     return found + _parameters(problem, state)
 
 

@@ -72,7 +72,7 @@ def read_sites(table: Table, roles: Roles, distance: Distance) -> tuple[Sites, n
         position = site_positions(table, axes, site, period)
     elif axes:
         position, site = np.unique(_points(table, axes, period), axis=0, return_inverse=True)
-        labels = [":".join(map(shown, point)) for point in position[: MAX_SITES + 1]]
+        labels = [":".join(map(shown, point)) for point in position.tolist()]
     else:
         labels, position, site = [""], np.zeros((1, 0)), np.zeros(len(table), int)
     return Sites(labels, axes, position, scale, period), site

@@ -14,6 +14,7 @@ from relistan.study.priors import Prior
 
 POWERS = np.r_[np.linspace(0.05, 1.9, 38), 1.93, 1.95, 1.97, 1.98, 1.99, 1.997, 1.999, 2]
 MARGIN = 0.998  # of the largest range, which is interpolated between those powers
+REACH = 100  # ranges are searched from this far below the least distance to this far above the greatest
 ROUNDING = 1e-11  # an eigenvalue this far below zero is taken for zero
 
 
@@ -23,9 +24,9 @@ def inverse_largest_range(basis: Basis, power: float) -> float:
     def is_safe(log_range: float) -> bool:
         return basis.smallest_eigenvalue(math.exp(log_range), power) >= -ROUNDING
 
-    low = math.log(basis.distance[basis.distance > 0].min() / 100)
+    low = math.log(basis.distance[basis.distance > 0].min() / REACH)
     # The first failure is sought in steps, as a later range may pass again by rounding.
-    for high in np.linspace(low, math.log(basis.distance.max() * 100), 24):
+    for high in np.linspace(low, math.log(basis.distance.max() * REACH), 24):
         if not is_safe(high):
             for _ in range(12):
                 middle = (low + high) / 2
@@ -46,9 +47,12 @@ class Wall:
     def find(cls, basis: Basis, power: Prior) -> "Wall":
         if not basis.wraps:
             return cls(np.zeros(0), np.zeros(0))
+        # Where no wall is found it is put as far as was searched: an infinite one would have no gradient.
+        least = 1 / (REACH * basis.distance.max())
+        powers = power.args if power.is_fixed else POWERS
+        inverse_ranges = [max(inverse_largest_range(basis, own), least) for own in powers]
         if power.is_fixed:
-            return cls(power.args[0] + np.arange(2), np.full(2, inverse_largest_range(basis, power.args[0])))
-        inverse_ranges = [inverse_largest_range(basis, own) for own in POWERS]
+            return cls(powers[0] + np.arange(2), np.repeat(inverse_ranges, 2))
         return cls(np.r_[0, POWERS], np.r_[inverse_ranges[0], inverse_ranges])
 
     def log_prior_inside(self, site_range: Prior, power: Prior) -> float:
