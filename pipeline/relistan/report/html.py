@@ -4,27 +4,14 @@ import base64
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from relistan import families
 from relistan.assess import convergence
-from relistan.families import plotting, wording
+from relistan.families import plotting
 from relistan.families.results import Exhibit, Presentation, Results
 from relistan.report import cautions, grids
+from relistan.report.pages import environment
 from relistan.report.ranking import ranking
-
-
-def environment() -> Environment:
-    """Every page extends base.html. Whatever a template prints is escaped."""
-    pages = Environment(
-        loader=PackageLoader("relistan.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.filters |= {"listed": wording.listed, "counted": wording.counted}
-    return pages
 
 
 def presentation(results: Results) -> Presentation:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from relistan.bundle import bundled_studies
 from relistan.report.formats import markdown_text, to_markdown
-from relistan.report.html import environment
+from relistan.report.pages import environment
 from relistan.study.load import Study, load_study
 
 MEANINGS = {
