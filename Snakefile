@@ -1,5 +1,6 @@
 """Replicates every study in data/ into results/. `relistan run` sends a user's study through the same rules."""
 
+import gc
 import sys
 
 from relistan.workflow import resources
@@ -13,6 +14,7 @@ from relistan.workflow.wiring import Wiring, fit_log, refusing_bad_input
 RUN = Wiring(config, workflow.is_main_process)
 JOB = [sys.executable, "-m", "relistan.workflow.jobs"]
 show_progress(workflow, RUN)
+gc.freeze()  # collecting the objects of Snakemake's imports takes a tenth of a run that has nothing to do
 
 
 wildcard_constraints:

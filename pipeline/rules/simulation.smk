@@ -30,7 +30,7 @@ rule simulate_batch:
 
 rule summarise_simulation:
     input:
-        DESIGN.batches(),
+        lambda _: DESIGN.batches(),
     output:
         DESIGN.summary_stamp(),
     log:

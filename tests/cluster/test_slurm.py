@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from workflow.bench import Bench, reported_means, write_study
 
 from relistan.bundle import DATA, ROOT, SNAKEFILE
+from workflow.bench import Bench, reported_means, write_study
 
 pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("cluster")]
 

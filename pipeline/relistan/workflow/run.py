@@ -111,7 +111,7 @@ def unsound_fits(run: Run) -> list[str]:
     for name, plan in run.plans.items():
         for variant in plan.fits:
             path = plan.record_file(run.root / name, variant)
-            record = json.loads(path.read_bytes()) if path.exists() else {"error": "It did not finish.", "faults": []}
-            if why := shortfall(record["error"], record["faults"]):
+            record = json.loads(path.read_bytes()) if path.exists() else {}
+            if why := shortfall(record.get("error", "It did not finish."), record.get("faults", [])):
                 lines.append(f"{Path(name) / variant} {why}")
     return lines
