@@ -25,18 +25,18 @@ def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     warmup, accept, metric = (
         (150, 0.8, "unit_e") if problem.is_large else (500, 0.99 if problem.is_sparse else 0.9, "diag_e")
     )
-    return Nuts(
-        sampler.chains, sampler.warmup or warmup, sampler.draws, sampler.seed, sampler.target_accept or accept, metric
-    )
+    warmup, accept = sampler.warmup or warmup, sampler.target_accept or accept
+    return Nuts(sampler.chains, warmup, sampler.draws, sampler.seed, accept, metric, sampler.max_depth)
 
 
 def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:
     """Smaller steps cure divergences, and more draws the rest."""
-    nuts = replace(nuts, metric="diag_e", warmup=max(nuts.warmup, 500 if nuts.metric == "unit_e" else 1000))
+    warmup = max(nuts.warmup, 500 if nuts.metric == "unit_e" else 1000)
+    nuts = replace(nuts, metric="diag_e", warmup=warmup, max_depth=max(nuts.max_depth, 10))
     if not diverged:
         return replace(nuts, draws=2 * nuts.draws)
     accept = next((rate for rate in CAREFUL if rate > nuts.target_accept), (1 + nuts.target_accept) / 2)
-    return replace(nuts, target_accept=accept, max_depth=10 if accept < 0.99 else 12)
+    return replace(nuts, target_accept=accept, max_depth=max(nuts.max_depth, 10 if accept < 0.99 else 12))
 
 
 def _judged(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:

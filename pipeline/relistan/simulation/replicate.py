@@ -24,7 +24,8 @@ TRUTH = Truth(
 )
 PRIORS = {"location": "flat", "coef": "flat", "spread": "reciprocal", "site_sd": "reciprocal"}
 PRIORS |= {"site_corr": "uniform(-0.95, 0.95)", "site_range": "inv_gamma(5, 1)", "site_power": "uniform(0, 2)"}
-SAMPLER = {"draws": 750, "retries": 2}
+# Seven steps cross these nearly normal posteriors. Longer paths cost twice as much for the same effective draws.
+SAMPLER = {"draws": 750, "max_depth": 3, "target_accept": 0.75, "retries": 2}
 
 
 def true_values() -> dict[str, float]:

@@ -68,6 +68,7 @@ class Sampler(Section):
     warmup: int | None = Field(None, ge=150, le=1_000_000)
     seed: int = Field(1, ge=0, le=2**31 - 1)
     target_accept: Probability | None = None
+    max_depth: int = Field(10, ge=2, le=15)
     retries: int = Field(3, ge=0, le=5)
 
 
