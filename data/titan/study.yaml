@@ -23,7 +23,7 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   site_range: inv_gamma(5, 1)
   site_power: uniform(0, 2)
 ask: {layouts: [[row, physical_column]]}
-sampler: {seed: 1}
+sampler: {seed: 1, max_depth: 3}  # seven steps cross these nearly normal posteriors
 published: published.csv
 variants:
   weibull_pexp:
@@ -41,7 +41,9 @@ variants:
   lognormal_exp: {model: {distribution: lognormal, sites: exponential}}
   lognormal_gau: {model: {distribution: lognormal, sites: gaussian}}
   lognormal_indep: {model: {distribution: lognormal, sites: independent}}
-  lognormal_aft: {model: {distribution: lognormal, sites: none}}
+  lognormal_aft:
+    model: {distribution: lognormal, sites: none}
+    sampler: {target_accept: 0.95, max_depth: 10}  # but not this one, whose mixture has a curved ridge
   weibull_pexp_em:
     note: Maximum likelihood by Monte Carlo EM.
     model: {distribution: weibull, sites: power_exponential, method: em}

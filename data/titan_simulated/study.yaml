@@ -23,7 +23,7 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   site_corr: uniform(-0.95, 0.95)
   site_range: inv_gamma(5, 1)
   site_power: uniform(0, 2)
-sampler: {seed: 1}
+sampler: {seed: 1, max_depth: 3}  # seven steps cross these nearly normal posteriors
 published: published.csv
 variants:
   weibull_pexp: {model: {distribution: weibull, sites: power_exponential}}

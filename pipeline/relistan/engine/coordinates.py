@@ -85,3 +85,18 @@ def standardise(program: Program, data: Data, at: Coordinates, widest: np.ndarra
     tilt = at.tilt @ root
     tilt[at.scalars :] += at.effect_scale[:, None] * (follow @ root)
     return Coordinates(at.origin, tilt, at.effect_scale * effect_sd)
+
+
+def widen(at: Coordinates, raw: np.ndarray) -> Coordinates:
+    """Stretches the map wherever a pilot run's draws, draw x coordinate, are wider than chance would make them."""
+    scalars = raw[:, : at.sampled] - raw[:, : at.sampled].mean(axis=0)
+    useful = len(raw) / 2  # roughly, as independent draws
+    sd = scalars.std(axis=0)
+    sd = np.where(sd > 1 + 3 / np.sqrt(2 * useful), sd, 1)
+    values, vectors = np.linalg.eigh((scalars / sd).T @ (scalars / sd) / len(raw))
+    # A ridge shows as a correlation between stretched axes: wide along it, and narrow across.
+    chance = np.sqrt(at.sampled / useful)
+    is_real = (values > (1 + chance) ** 2) | (values < max(1 - chance, 0) ** 2)
+    root = sd[:, None] * (vectors * np.sqrt(np.where(is_real, np.maximum(values, 1e-4), 1)) @ vectors.T)
+    centre = np.r_[raw[:, : at.sampled].mean(axis=0), np.zeros(len(at.effect_scale))]
+    return replace(at.moved_to(centre), tilt=at.tilt @ root)

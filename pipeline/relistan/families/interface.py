@@ -101,6 +101,7 @@ class Problem(ABC):
     effects = 0
     rows: int  # in the likelihood, which sets the cost of a gradient
     is_large = False  # whether the data make the posterior nearly normal, and each draw costly
+    is_skewed = False  # whether, large as it is, the curvature at its mode misleads about its width
     is_sparse = False  # whether they are so few that it has walls, and needs small steps
     method: Literal["bayes", "em"] = "bayes"
     loo_unit: str  # what LOO leaves out, as in "one source"

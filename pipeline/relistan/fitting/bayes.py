@@ -8,6 +8,7 @@ import numpy as np
 from relistan.assess.convergence import faults
 from relistan.assess.evidence import TARGET_ERROR, EvidenceError, estimate_evidence
 from relistan.assess.record import Record
+from relistan.engine.coordinates import Coordinates, widen
 from relistan.engine.program import Data, Draws, Nuts, Program
 from relistan.errors import FitError
 from relistan.families.interface import Problem
@@ -16,6 +17,7 @@ from relistan.fitting.mode import find_coordinates
 from relistan.study.schema import Sampler
 
 CAREFUL = (0.95, 0.99, 0.999)  # the target acceptance rates tried after divergences
+PILOT_DRAWS = 200  # in each of two chains
 MOST_DRAWS = 16  # how many times the draws asked for may be taken for the evidence
 MOST_WORK = 5e7  # and a bound on draws times the cost of a gradient, which spares large problems
 
@@ -27,6 +29,14 @@ def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     )
     warmup, accept = sampler.warmup or warmup, sampler.target_accept or accept
     return Nuts(sampler.chains, warmup, sampler.draws, sampler.seed, accept, metric, sampler.max_depth)
+
+
+def _coordinates(program: Program, problem: Problem, seed: int) -> Coordinates:
+    at = find_coordinates(program, problem)
+    if not problem.is_skewed:
+        return at
+    pilot = program.sample(at.apply(problem.stan_data()), Nuts(2, 50, PILOT_DRAWS, seed + 1, 0.8, "unit_e", 5))
+    return widen(at, np.vstack(pilot["raw"]))
 
 
 def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:
@@ -80,7 +90,7 @@ def _more_precise(nuts: Nuts, error: float, problem: Problem, sampler: Sampler) 
 
 def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evidence: bool = True) -> tuple[Fit, Draws]:
     """The last attempt's fit, whether or not it converged."""
-    data = find_coordinates(program, problem).apply(problem.stan_data())
+    data = _coordinates(program, problem, sampler.seed).apply(problem.stan_data())
     nuts: Nuts | None = first_run(problem, sampler)
     runs: list[dict[str, object]] = []
     retries = sampler.retries

@@ -60,6 +60,7 @@ class LifetimesProblem(Problem):
         self.effects = (len(self.sites) - 1) * len(self.modes) * self.has_sites
         self.rows, self.loo_weights = len(self.lives), self.lives.count.astype(float)
         self.is_large = bool(self.failures.min() >= MANY_FAILURES and self.rows >= 2000)
+        self.is_skewed = self.is_large and any(self.mixed)
         self.is_sparse = steering.is_sparse(self.lives, len(self.modes))
         self._readings: tuple[np.ndarray, np.ndarray] | None = None
         reported.setting(self)  # refuses a bad `ask.at` now, rather than after sampling
