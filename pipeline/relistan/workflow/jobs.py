@@ -69,15 +69,18 @@ def compile_program(name: str, stamp: str) -> str:
     return "found in the cache" if cached else "compiled"
 
 
-def compile_runner(stamp: str) -> None:
+def compile_runner(stamp: str) -> str:
+    """Only a head start: a program that needs the runner builds it too, and then reports whatever went wrong."""
     from relistan.engine import cache
     from relistan.engine.toolchain import Wheel, find_toolchain
 
-    # Only a head start: a program that needs the runner builds it too, and then reports whatever went wrong.
+    outcome = "skipped"
     with suppress(FitError):
         if isinstance(toolchain := find_toolchain(), Wheel):
             cache.runner(toolchain)
+            outcome = "ready"
     write_text(Path(stamp), "")
+    return outcome
 
 
 def fit(folder: str, variant: str, threads: str) -> str:
