@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-pytestmark = [pytest.mark.slow, pytest.mark.stan]
+pytestmark = [pytest.mark.slow, pytest.mark.stan, pytest.mark.xdist_group("replication")]
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 # Without hatchling at hand, pip fetches it for the build.
@@ -67,9 +67,8 @@ def run_own_study(relistan, folder):
     assert abs(rate["mean"] - 6 / 60) < 4 * rate["mcse"]
 
 
-def test_a_wheel_and_a_git_install_each_replicate_pvc_and_run_a_study(tmp_path):
-    source, work = repository(tmp_path / "source"), tmp_path / "my work"
-    work.mkdir()
+def test_a_wheel_and_a_git_install_each_replicate_pvc_and_run_a_study(tmp_path, replication_folder):
+    source, work = repository(tmp_path / "source"), replication_folder
     call(sys.executable, "-m", "pip", "wheel", *PIP_OPTIONS, source, cwd=tmp_path)
     (wheel,) = tmp_path.glob("relistan-*.whl")
     relistan = install(wheel, tmp_path / "from wheel")
@@ -84,9 +83,9 @@ def test_a_wheel_and_a_git_install_each_replicate_pvc_and_run_a_study(tmp_path):
     # The second copy refits one variant only, as the whole study takes minutes.
     relistan = install(f"git+{source.as_uri()}", tmp_path / "from git")
     run_own_study(relistan, work / "second study")
-    (pvc / "base/posterior.nc").unlink()
+    (pvc / "guu/posterior.nc").unlink()
     kept = {path: path.stat().st_mtime_ns for path in pvc.glob("*/posterior.nc")}
     call(relistan, "replicate", "pvc", cwd=work)
-    assert (pvc / "base/posterior.nc").exists()
+    assert (pvc / "guu/posterior.nc").exists()
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
     pd.testing.assert_frame_equal(pd.read_csv(pvc / "estimates.csv"), estimates)

@@ -15,8 +15,8 @@ STUDIES = ("pvc", "blue_mountain")
 
 
 @pytest.fixture(scope="module")
-def out(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("replication")
+def out(replication_folder):
+    folder = replication_folder / "results"
     subprocess.run([sys.executable, "-m", "relistan", "replicate", *STUDIES, "--out", folder], check=True)
     return folder
 

@@ -16,7 +16,7 @@ def prior_sensitivity(draws: np.ndarray, log_prior: np.ndarray) -> float:
     """
     if np.ptp(log_prior) < 1e-9:
         return 0.0
-    weights = [softmax((power - 1) * log_prior) for power in POWERS]
+    weaker, stronger = (softmax((power - 1) * log_prior) for power in POWERS)
     with np.errstate(all="ignore"):
-        value = array_stats.power_scale_sense(rankdata(draws).reshape(draws.shape), *weights, *POWERS)
+        value = array_stats.power_scale_sense(rankdata(draws).reshape(draws.shape), weaker, stronger, *POWERS)
     return float(np.nan_to_num(value))

@@ -31,7 +31,8 @@ def _rates(population: str, rng: Rng) -> Simulated:
         rate = rng.lognormal(truth["mu"], truth["sigma"], 7)
     else:
         truth = {"alpha": rng.gamma(2, 1), "beta": rng.lognormal(1.5, 0.5)}
-        rate = rng.beta(*truth.values(), 7) if population == "beta" else rng.gamma(truth["alpha"], 1 / truth["beta"], 7)
+        alpha, beta = truth.values()
+        rate = rng.beta(alpha, beta, 7) if population == "beta" else rng.gamma(alpha, 1 / beta, 7)
     failures = rng.binomial(exposure, rate[:6]) if population == "beta" else rng.poisson(rate[:6] * exposure)
     return truth | {"rate[1]": rate[0], "rate[6]": rate[5], "population_rate": rate[6]}, {"x": failures, "t": exposure}
 
@@ -144,6 +145,6 @@ CASES = {
         | {"mixture_gap": "gamma(20, 10)", "mixture_weight": "beta(6, 4)"},
         _mixture,
     ),
-    "lifetimes_ring": _sites_case([0] * 4 + [1] * 4, [0, 1, 2, 3] * 2, ring=4),
+    "lifetimes_ring": _sites_case([0, 0, 0, 0, 1, 1, 1, 1], [0, 1, 2, 3, 0, 1, 2, 3], ring=4),
     "lifetimes_dense": _sites_case([0, 0.4, 1.5, 2.2, 0.9, 3, 2.6], [0, 1.3, 0.2, 2, 2.7, 0.8, 3.1]),
 }

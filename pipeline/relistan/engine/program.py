@@ -2,9 +2,11 @@
 
 import json
 import logging
+import re
+import signal
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +20,8 @@ from relistan.errors import FitError
 
 Draws = dict[str, np.ndarray]  # each chain x draw x the variable's own shape
 Data = Mapping[str, Any]
+
+RETURN_CODES = re.compile(r"retcodes=\[[^\]]*")  # in CmdStanPy's message
 
 # Our own diagnostics say all that CmdStanPy's log would, and say it in the results.
 logging.getLogger("cmdstanpy").disabled = True
@@ -68,6 +72,9 @@ class Program:
                 )
                 table = fit.draws().swapaxes(0, 1)
             except (RuntimeError, ValueError) as error:
+                _blame_machine(
+                    map(int, re.findall(r"-\d+", "".join(RETURN_CODES.findall(str(error))))), _last_words(folder)
+                )
                 raise FitError(f"Stan could not sample: {_last_words(folder) or error}") from error
         variables = fit.metadata.method_vars | fit.metadata.stan_vars
         return {name: variable.extract_reshape(table) for name, variable in variables.items()}
@@ -77,6 +84,7 @@ class Program:
         command = [str(self.executable), *arguments, "data", f"file={folder / 'data.json'}"]
         command += ["output", f"file={output}", "sig_figs=16", "refresh=0"]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        _blame_machine([done.returncode], done.stderr)
         lines = [line for line in output.read_text().splitlines() if line[:1] != "#"] if output.exists() else []
         # An optimiser whose line search stalls still reports the best point that it found.
         if len(lines) < 2 or (done.returncode and arguments[0] != "optimize"):
@@ -95,6 +103,15 @@ class Program:
             (folder / "points.json").write_text(json.dumps({"params_r": points.tolist()}))
             _, rows = self._call(folder, "log_prob", f"unconstrained_params={folder / 'points.json'}")
         return rows[:, 0], rows[:, 1:]
+
+
+def _blame_machine(statuses: Iterable[int], said: str) -> None:
+    """A kill or a full disk says nothing of the model. It is no FitError, which callers may record as a result."""
+    for status in statuses:
+        if -status in (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGXFSZ):
+            raise ChildProcessError(f"Stan was stopped with status {status}: {signal.strsignal(-status)}.")
+    if "is the disk full?" in said:
+        raise ChildProcessError(said.strip())
 
 
 def _last_words(folder: Path) -> str:

@@ -73,7 +73,7 @@ class Wheel:
 
     def compile(self, program: Path, folder: Path) -> Path:
         cpp, kernel = folder / f"{program.stem}.cpp", header(program)
-        stanc = [self.folder / "stanc", "--allow-undefined", f"--include-paths={program.parent}"]
+        stanc: list[str | Path] = [self.folder / "stanc", "--allow-undefined", f"--include-paths={program.parent}"]
         _run([*stanc, f"--filename-in-msg={program.name}", f"--o={cpp}", program], f"translate {program.name}")
         include: list[str | Path] = ["-O3", "--param=ggc-min-expand=8", "-include", kernel] if kernel else []
         _run([*self._cxx(), *include, "-c", cpp, "-o", cpp.with_suffix(".o")], f"compile {program.name}")

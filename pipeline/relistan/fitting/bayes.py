@@ -36,7 +36,7 @@ def _coordinates(program: Program, problem: Problem, seed: int) -> Coordinates:
     if not problem.is_skewed:
         return at
     pilot = program.sample(at.apply(problem.stan_data()), Nuts(2, 50, PILOT_DRAWS, seed + 1, 0.8, "unit_e", 5))
-    return widen(at, np.vstack(pilot["raw"]))
+    return widen(at, pilot["raw"].reshape(-1, at.size))
 
 
 def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:

@@ -65,7 +65,8 @@ def maximise_likelihood(program: Program, problem: Problem, sampler: Sampler) ->
     data = problem.stan_data() | {"prior_weight": 0}
     if not problem.effects:
         return _directly(program, problem, data, at, rng)
-    nuts, runs, small = Nuts(2, 75, FIRST_DRAWS, sampler.seed, 0.85, "unit_e"), [], 0
+    nuts, small = Nuts(2, 75, FIRST_DRAWS, sampler.seed, 0.85, "unit_e"), 0
+    runs: list[dict[str, object]] = []
     while small < 2 and len(runs) < MOST_ITERATIONS:
         nuts = replace(nuts, seed=int(rng.integers(2**31)))
         step, gain = _maximise(program, data, at, _expect(program, data, at, nuts)["raw"])

@@ -32,7 +32,7 @@ def describe(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
     better = problem.summaries(draws)
     for quantity in quantities:
         for name, values in quantity.items():
-            record.summaries[name] = better.pop(name, None) or summarise(values)
+            record.summaries[name] = better.pop(name) if name in better else summarise(values)
             record.roles[name] = quantity.role
     record.summaries |= better
     record.roles |= dict.fromkeys(better, "answer")

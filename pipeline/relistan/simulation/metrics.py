@@ -18,7 +18,9 @@ def read_replicates(design: Design) -> pd.DataFrame:
     for cell in design.cells:
         for number in range(1, design.replicates + 1):
             saved = json.loads(replicate_file(design.work, cell, number).read_text())
-            shared = dict(zip(CELL, map(int, cell.split("x")), strict=True)) | {"replicate": number}
+            shared: dict[str, object] = dict(
+                zip([*CELL, "replicate"], [*map(int, cell.split("x")), number], strict=True)
+            )
             shared |= {"converged": not saved["faults"], "faults": "; ".join(saved["faults"])}
             shared |= {"attempts": saved["attempts"], "cpu_seconds": saved["cpu_seconds"]}
             for name, truth in true_values().items():

@@ -29,7 +29,7 @@ SAMPLER = {"draws": 750, "max_depth": 3, "target_accept": 0.75, "retries": 2}
 
 
 def true_values() -> dict[str, float]:
-    values = {}
+    values: dict[str, float] = {}
     for name, mode in TRUTH.modes.items():
         values |= {f"location[{name}]": mode.location, f"spread[{name}]": mode.spread, f"site_sd[{name}]": mode.site_sd}
         values |= {f"coef[{name},cage={level}]": coef for level, coef in enumerate(mode.coef)}

@@ -11,7 +11,7 @@ COMPILE_MB = 2200
 COMPILE_MINUTES = 10
 SHORT_SECONDS = 45  # a fit shorter than this is not worth a wait in the queue of its own
 MARGIN = 20  # on the estimated time: a fit that misses the convergence rule is run again, longer
-REPLICATE_SECONDS = 45  # one fit of the simulation study
+REPLICATE_SECONDS = 15  # one fit of the simulation study
 FIRST = 1_000_000  # the priority of compiling, which every fit waits for
 
 

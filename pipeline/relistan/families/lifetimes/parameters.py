@@ -14,7 +14,7 @@ from relistan.families.lifetimes.records import Lives
 from relistan.study.choices import PriorChoices, label
 from relistan.study.priors import Prior
 
-NAMES = ("location", "scale", "spread", "shape", "coef", "mixture_gap", "mixture_weight")
+NAMES: tuple[str, ...] = ("location", "scale", "spread", "shape", "coef", "mixture_gap", "mixture_weight")
 NAMES += ("site_sd", "site_corr", "site_range", "site_power")
 ANY = (-math.inf, math.inf)
 FIXED_POWER = {"exponential": 1.0, "gaussian": 2.0}

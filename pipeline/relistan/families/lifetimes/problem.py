@@ -87,7 +87,7 @@ class LifetimesProblem(Problem):
         sd = np.sqrt(np.average((rows - self.mean_row) ** 2, axis=0, weights=self.lives.count))
         if not sd.all():
             raise InputError(f"key 'model.formula': {self.design.terms[np.argmin(sd)]} varies only in rows of count 0.")
-        is_binary = np.isin(self.patterns, (0, 1)).all(axis=0)
+        is_binary = np.asarray(np.isin(self.patterns, (0, 1)).all(axis=0))
         setting = Setting(priors, self.lives, self.distribution, self.design.terms, sd, is_binary)
         self.by_mode = [
             mode_scalars(setting, k, self.index(mode), self.mixed[k], self.has_sites)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def _parameters(problem: LifetimesProblem, state: State) -> list[Quantity]:
         values = np.moveaxis(values[order], -1, 0)
         return Quantity(name, values if by_mode else values[:, 0], by_mode | coords, role)  # type: ignore[arg-type]
 
-    def listed(name: str, axis: str, entries: dict[tuple[str, ...], np.ndarray]) -> list[Quantity]:
+    def listed(name: str, axis: str, entries: dict[Any, np.ndarray]) -> list[Quantity]:
         if list(entries) in ([], [()]):
             return [Quantity(name, values) for values in entries.values()]
         return [Quantity(name, np.stack(list(entries.values()), axis=-1), {axis: list(map(",".join, entries))})]
