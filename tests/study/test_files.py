@@ -212,3 +212,9 @@ def test_the_unpacked_size_of_a_workbook_is_limited(book, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNZIPPED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks"):
         read_table(book(data=[["hours"], [1]]))
+
+
+@pytest.mark.parametrize("marker", ["n/a", "#N/A", "#DIV/0!", "#NAME?"])
+def test_a_first_row_without_a_value_is_not_the_header(read, marker):
+    table = read(f"Serial No,Hours,Status\nA1,{marker},ok\nA2,5,failed\nA3,7,ok\n")
+    assert (table.columns, len(table)) == (["Serial No", "Hours", "Status"], 3)

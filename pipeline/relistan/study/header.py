@@ -1,5 +1,6 @@
 """Finding the header among the first rows of a file, where titles and notes may stand above it."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,10 +11,11 @@ from relistan.study.labels import fold
 from relistan.study.numerals import is_number
 
 SEARCHED_ROWS = 200
+_NO_VALUE = re.compile(r"#?n/a|#[a-z/0]+[!?]", re.IGNORECASE)  # these stand where a value would, never a name
 
 
 def is_text(cell: Cell) -> bool:
-    return cell != "" and not is_number(cell) and parse_date(cell) is None
+    return cell != "" and not is_number(cell) and parse_date(cell) is None and not _NO_VALUE.fullmatch(spell(cell))
 
 
 def count_expected(record: Sequence[object], expected: Sequence[str]) -> int:
