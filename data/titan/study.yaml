@@ -37,13 +37,21 @@ variants:
   weibull_gau: {model: {distribution: weibull, sites: gaussian}}
   weibull_indep: {model: {distribution: weibull, sites: independent}}
   weibull_aft: {model: {distribution: weibull, sites: none}}
-  lognormal_pexp: {model: {distribution: lognormal, sites: power_exponential}}
-  lognormal_exp: {model: {distribution: lognormal, sites: exponential}}
-  lognormal_gau: {model: {distribution: lognormal, sites: gaussian}}
-  lognormal_indep: {model: {distribution: lognormal, sites: independent}}
+  lognormal_pexp:
+    model: {distribution: lognormal, sites: power_exponential}
+    sampler: &longer {max_depth: 4}  # the lognormal mixture's gap has a long tail toward zero
+  lognormal_exp:
+    model: {distribution: lognormal, sites: exponential}
+    sampler: *longer
+  lognormal_gau:
+    model: {distribution: lognormal, sites: gaussian}
+    sampler: *longer
+  lognormal_indep:
+    model: {distribution: lognormal, sites: independent}
+    sampler: *longer
   lognormal_aft:
     model: {distribution: lognormal, sites: none}
-    sampler: {target_accept: 0.95, max_depth: 10}  # but not this one, whose mixture has a curved ridge
+    sampler: {target_accept: 0.95, max_depth: 10}  # and here it lies along a curved ridge
   weibull_pexp_em:
     note: Maximum likelihood by Monte Carlo EM.
     model: {distribution: weibull, sites: power_exponential, method: em}
