@@ -39,16 +39,16 @@ variants:
   weibull_aft: {model: {distribution: weibull, sites: none}}
   lognormal_pexp:
     model: {distribution: lognormal, sites: power_exponential}
-    sampler: &longer {max_depth: 4}  # the lognormal mixture's gap has a long tail toward zero
+    sampler: &careful {max_depth: 4, target_accept: 0.9}  # the lognormal mixture's gap has a long tail toward zero
   lognormal_exp:
     model: {distribution: lognormal, sites: exponential}
-    sampler: *longer
+    sampler: *careful
   lognormal_gau:
     model: {distribution: lognormal, sites: gaussian}
-    sampler: *longer
+    sampler: {max_depth: 4}
   lognormal_indep:
     model: {distribution: lognormal, sites: independent}
-    sampler: *longer
+    sampler: {max_depth: 4}
   lognormal_aft:
     model: {distribution: lognormal, sites: none}
     sampler: {target_accept: 0.95, max_depth: 10}  # and here it lies along a curved ridge
