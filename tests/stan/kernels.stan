@@ -23,6 +23,9 @@ data {
   array[R, 4] int runs;
   matrix[J, K] guess, information, weight;
 }
+transformed data {
+  array[1] int one_block = {J};  // the kernel refers to its data in the reverse pass, so none may be a temporary
+}
 parameters {
   vector[P] coef;
   vector[L] effect;
@@ -33,7 +36,7 @@ parameters {
 }
 model {
   if (tuned) {
-    vector[J * K + 1] c = correlated_coefficients(standard, omega, root, {J}, guess, information);
+    vector[J * K + 1] c = correlated_coefficients(standard, omega, root, one_block, guess, information);
     target += mode_log_lik(coef, effect, form, X, log_time, pattern, site, runs, 1, law, mixed);
     target += c[J * K + 1] + dot_product(to_vector(weight), head(c, J * K));
   } else {

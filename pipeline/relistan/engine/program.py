@@ -21,6 +21,7 @@ from relistan.errors import FitError
 Draws = dict[str, np.ndarray]  # each chain x draw x the variable's own shape
 Data = Mapping[str, Any]
 
+_SCRAMBLES: dict[Path, bool] = {}
 RETURN_CODES = re.compile(r"retcodes=\[[^\]]*")  # in CmdStanPy's message
 
 # Our own diagnostics say all that CmdStanPy's log would, and say it in the results.
@@ -100,9 +101,21 @@ class Program:
     def log_prob(self, data: Data, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log density and its gradient at each row of `points`."""
         with self._scratch(data) as folder:
-            (folder / "points.json").write_text(json.dumps({"params_r": points.tolist()}))
-            _, rows = self._call(folder, "log_prob", f"unconstrained_params={folder / 'points.json'}")
+            if len(points) > 1 and self._scrambles(folder, points.shape[1]):
+                points = points.ravel().reshape(points.shape, order="F")
+            rows = self._evaluate(folder, points)
         return rows[:, 0], rows[:, 1:]
+
+    def _evaluate(self, folder: Path, points: np.ndarray) -> np.ndarray:
+        (folder / "points.json").write_text(json.dumps({"params_r": points.tolist()}))
+        return self._call(folder, "log_prob", f"unconstrained_params={folder / 'points.json'}")[1]
+
+    def _scrambles(self, folder: Path, size: int) -> bool:
+        """CmdStan 2.37 reads the points down the columns and cuts that into rows. Two equal points show who does."""
+        if self.executable not in _SCRAMBLES and size > 1:
+            first, second = self._evaluate(folder, np.tile(np.linspace(0, 0.1, size), (2, 1)))
+            _SCRAMBLES[self.executable] = not np.array_equal(first, second, equal_nan=True)
+        return _SCRAMBLES.get(self.executable, False)
 
 
 def _blame_machine(statuses: Iterable[int], said: str) -> None:
