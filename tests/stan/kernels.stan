@@ -31,7 +31,7 @@ parameters {
   vector[L] effect;
   vector[4] form;
   vector[J * K] standard;
-  vector[J * (J + 1) %/% 2] omega;
+  vector[(J * (J + 1)) %/% 2] omega;
   matrix[K, K] root;
 }
 model {
@@ -53,7 +53,7 @@ model {
     }
     for (j in 1 : J) {
       for (i in 1 : j) {
-        real rest = omega[j * (j - 1) %/% 2 + i] + (i == j) * 1e-9;
+        real rest = omega[(j * (j - 1)) %/% 2 + i] + (i == j) * 1e-9;
         for (m in 1 : i - 1) rest -= factor[j, m] * factor[i, m];
         factor[j, i] = i == j ? sqrt(rest) : rest / factor[i, i];
       }
