@@ -177,4 +177,5 @@ def test_titan_agrees_with_an_independent_implementation(external):
     for name, mean in reference.items():
         assert_close(fit, name, mean, rounding=0.09 * fit.record.summaries[name].values["sd"])
     assert "improper" in fit.record.no_evidence
-    assert fit.record.comparison["looic"] == pytest.approx(30_842, abs=5)
+    # From about a thousand draws, LOOIC has a Monte Carlo error of 2.
+    assert fit.record.comparison["looic"] == pytest.approx(30_842, abs=4 * 2)
