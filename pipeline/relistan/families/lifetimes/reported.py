@@ -11,7 +11,7 @@ import numpy as np
 
 from relistan.assess.summary import Summary
 from relistan.errors import InputError, suggest
-from relistan.families.interface import Quantity, shown
+from relistan.families.interface import FAR, Quantity, shown
 from relistan.families.lifetimes import answers
 from relistan.families.lifetimes.state import State
 from relistan.study.choices import label
@@ -20,7 +20,6 @@ from relistan.study.table import match_label
 if TYPE_CHECKING:
     from relistan.families.lifetimes.problem import LifetimesProblem
 
-FAR = 2.0  # an answer extrapolates if it lies beyond this many times the longest observation
 OUTSIDE = 0.25  # or if a covariate lies outside its observed range by this share of that range
 
 

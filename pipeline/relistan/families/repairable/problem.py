@@ -9,14 +9,12 @@ from scipy.special import betaln, gammaln, xlogy
 
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
-from relistan.families.interface import Draws, Problem, Quantity, Scalar, blocks, shown
+from relistan.families.interface import FAR, Draws, Problem, Quantity, Scalar, blocks, shown
 from relistan.families.repairable.options import Ask, Model, Roles
 from relistan.families.repairable.records import read_stretches
 from relistan.study.choices import PriorChoices
 from relistan.study.priors import Prior
 from relistan.study.table import Table
-
-FAR = 2.0  # an answer extrapolates if it lies beyond this many times the longest observation
 
 
 class RepairableProblem(Problem):
