@@ -11,8 +11,10 @@ from relistan.study.table import Table
 
 
 def posed(family, columns, data, **sections):
-    study = to_study({"format": 1, "family": family, "data": {"file": "t.csv"} | data} | sections, Path("study.yaml"))
-    return pose(study, Table.from_frame(pd.DataFrame(columns), "t.csv"), "main")
+    """`columns` and `data` are None for a study without a table."""
+    sections |= {"data": {"file": "t.csv"} | data} if data else {}
+    study = to_study({"format": 1, "family": family} | sections, Path("study.yaml"))
+    return pose(study, Table.from_frame(pd.DataFrame(columns), "t.csv") if data else Table.none(), "main")
 
 
 def fitted(family, columns, data, **sections):

@@ -17,7 +17,7 @@ from relistan.bundle import STAN
 from relistan.commands.summary import cautions, summary, unsound
 from relistan.engine.cache import executable, is_built
 from relistan.errors import FitError, InputError
-from relistan.families.posing import Posed, pose_all, roles_of
+from relistan.families.posing import Posed, pose_all, read_data, roles_of
 from relistan.families.results import Fitted, Results
 from relistan.fitting.variant import fit_variant, to_tree
 from relistan.report import tables
@@ -113,7 +113,7 @@ def _as_typed(value: Any) -> Any:
     return None if value is None else str(value)
 
 
-def _study(family: str, data: Section, roles: dict[str, Any], **sections: Section) -> Study:
+def _study(family: str, has_frame: bool, data: Section, roles: dict[str, Any], **sections: Section) -> Study:
     if not isinstance(data := data or {}, Mapping):
         raise InputError("relistan.fit: `data` names the columns' roles, as in data={'time': 'hours'}.")
     if twice := sorted(roles.keys() & data.keys()):
@@ -121,13 +121,13 @@ def _study(family: str, data: Section, roles: dict[str, Any], **sections: Sectio
     for keyword in roles:
         if nearest := get_close_matches(keyword, sections, n=1, cutoff=0.85):
             raise InputError(f"relistan.fit has no keyword '{keyword}'. Did you mean '{nearest[0]}'?")
-    source = {**data, **roles, "file": FRAME, "dataset": None}
+    source = {**data, **roles} | ({"file": FRAME, "dataset": None} if has_frame else {})
     content = {"format": 1, "family": family, "title": f"A {family} fit", "data": source, **sections}
     return to_study(_as_typed(content), Path("relistan.fit"))
 
 
 def _fit_all(study: Study, posed: dict[str, Posed], cores: int) -> tuple[dict[str, Record], dict[str, xr.DataTree]]:
-    for program in {STAN / f"{own.problem.program}.stan" for own in posed.values()}:
+    for program in {STAN / f"{own.problem.program}.stan" for own in posed.values() if own.problem.program}:
         if not is_built(program):
             print(f"Compiling {program.name}, which takes a minute or two and is done once.", file=sys.stderr)
             executable(program)
@@ -142,7 +142,7 @@ def _fit_all(study: Study, posed: dict[str, Posed], cores: int) -> tuple[dict[st
 
 
 def fit(
-    frame: pd.DataFrame,
+    frame: pd.DataFrame | None,
     family: str,
     *,
     data: Section = None,
@@ -155,7 +155,7 @@ def fit(
     cores: int | None = None,
     **roles: Any,
 ) -> Result:
-    """Fits a data frame in this process, and writes no results to disk.
+    """Fits a data frame in this process, and writes no results to disk. A study that needs no table takes None.
 
     The keywords are the sections of study.yaml. The keys of `data` may also be given as plain keywords:
 
@@ -164,17 +164,16 @@ def fit(
     Raises InputError for bad input, and FitError if no variant could be fitted.
     Gives a RuntimeWarning for each variant that failed or did not converge.
     """
-    if not isinstance(frame, pd.DataFrame):
+    if not isinstance(frame, pd.DataFrame | None) or (frame is None and (data or roles)):
         raise InputError(f"relistan.fit takes a pandas DataFrame, not a {type(frame).__name__}.")
     if cores is not None and cores < 1:
         raise InputError(f"relistan.fit: `cores` must be at least 1, not {cores}.")
-    study = _study(
-        family, data, roles, model=model, priors=priors, ask=ask, sampler=sampler, variants=variants, units=units
-    )
-    table = Table.from_frame(frame, FRAME, roles_of(study))
+    sections = {"model": model, "priors": priors, "ask": ask, "sampler": sampler, "variants": variants, "units": units}
+    study = _study(family, frame is not None, data, roles, **sections)
+    table = read_data(study) if frame is None else Table.from_frame(frame, FRAME, roles_of(study))
     posed, notes = pose_all(study, table)
     records, trees = _fit_all(study, posed, cores or os.cpu_count() or 1)
     fits = {name: Fitted(name, study, table, records[name], Path(os.devnull)) for name in trees}  # draws stay in memory
-    programs = sorted({own.problem.program for own in posed.values()})
+    programs = sorted({own.problem.program for own in posed.values() if own.problem.program})
     results = Results(study, table, records, fits, notes, {}, programs)
     return _result(results, trees, None)

@@ -20,6 +20,7 @@ class Record:
     elpd: list[float] = field(default_factory=list)  # LOO, for the same observations in every variant
     elpd_weights: list[float] = field(default_factory=list)
     no_evidence: str = ""  # why the evidence is withheld
+    curves: dict[str, list[float]] = field(default_factory=dict)  # the family's own, for its figures
     warnings: list[str] = field(default_factory=list)
     priors: dict[str, str] = field(default_factory=dict)
     default_priors: list[str] = field(default_factory=list)

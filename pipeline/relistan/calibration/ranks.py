@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from relistan.calibration.cases import Case
+from relistan.calibration.case import Case
 from relistan.engine.program import Nuts, Program
 from relistan.families.posing import pose
 from relistan.fitting.mode import find_coordinates
 from relistan.fitting.variant import program_for
 from relistan.study.load import to_study
+from relistan.study.schema import Sampler
 from relistan.study.table import Table
 
 WARMUP, KEPT, THIN = 150, 49, 6  # thinned, as ranks among correlated draws pile up at the ends
@@ -44,13 +45,16 @@ def replicate(case: Case, number: int, program: Program | None = None) -> tuple[
     content = {"format": 1, "family": case.family, "data": case.data | {"file": "simulated"}, "model": case.model}
     study = to_study(content | {"priors": case.priors}, Path("study.yaml"))
     problem = pose(study, Table.from_frame(pd.DataFrame(columns)), "main").problem
-    program = program or program_for(problem)
-    data = find_coordinates(program, problem).apply(problem.stan_data())
-    draws = program.sample(data, Nuts(1, WARMUP, KEPT * THIN, number, 0.9))
-    thinned = {name: values[:, ::THIN] for name, values in draws.items()}
+    if problem.program:
+        program = program or program_for(problem)
+        data = find_coordinates(program, problem).apply(problem.stan_data())
+        draws = program.sample(data, Nuts(1, WARMUP, KEPT * THIN, number, 0.9))
+    else:
+        draws = problem.solve(Sampler.model_validate({"chains": 2, "draws": KEPT * THIN, "seed": number}), rng, 1).draws
+    thinned = {name: values[:1, ::THIN] for name, values in draws.items()}
     found = {name: values for quantity in problem.quantities(thinned, rng) for name, values in quantity.items()}
     ranks = {name: ((found[name] < value).sum() + rng.uniform()) / (KEPT + 1) for name, value in truth.items()}
-    return ranks, bool(draws["divergent__"].any())
+    return ranks, bool(np.any(draws.get("divergent__", False)))
 
 
 def calibrate(case: Case, replicates: int, program: Program | None = None) -> Calibration:

@@ -70,7 +70,7 @@ def check(path: Path) -> None:
     problems = {name: own.problem for name, own in posed.items()}
     if not all(scalar.prior.is_proper for problem in problems.values() for scalar in problem.scalars):
         notes.append("A variant with an improper prior has no evidence, and so no Bayes factor.")
-    about: list[Row] = [("rows", f"{len(table):,} in {table.name}")]
+    about: list[Row] = [("rows", f"{len(table):,} in {table.name}")] if table.columns else []
     about += [(f"unit of {name}", unit) for name, unit in study.units if unit]
     say(
         heading(study),

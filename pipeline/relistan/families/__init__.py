@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from relistan.families.interface import Family
 
-NAMES = ("rates", "repairable", "lifetimes")
+NAMES = ("rates", "repairable", "lifetimes", "systems", "autopsy", "degradation", "planning")
 
 
 def load(name: str) -> "Family":

@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
 from relistan.study.choices import PriorChoices, label
 from relistan.study.priors import DISTRIBUTIONS, Prior
-from relistan.study.schema import Section, Source
+from relistan.study.schema import Sampler, Section, Source
 from relistan.study.table import Table
 
 Draws = dict[str, np.ndarray]  # Stan's variables, each chain x draw x its own shape
@@ -94,30 +95,61 @@ class Quantity:
             yield label(self.name, index), self.values[(..., *at)]
 
 
-class Problem(ABC):
-    """One variant of a study, posed to a Stan program. Constructing it checks the input, and samples nothing."""
+@dataclass(frozen=True)
+class Solution:
+    """What a problem without a Stan program found. Its draws hold `theta` if it has scalars, and may be empty."""
 
-    program: str  # the file's stem, under stan/
+    draws: Draws = field(default_factory=dict)
+    log_evidence: tuple[float, float] | None = None  # with its standard error
+    no_evidence: str = ""  # why it is withheld, where a reader would look for it
+    settings: dict[str, object] = field(default_factory=dict)  # of its own sampler, for the record
+
+
+class Problem(ABC):
+    """One variant of a study, ready to fit. Constructing it checks the input, and samples nothing."""
+
+    program: str  # the file's stem under stan/, or "" if `solve` does the work
     scalars: list[Scalar]  # in the order of the program's `theta`
     effects = 0
     rows: int  # in the likelihood, which sets the cost of a gradient
     is_large = False  # whether the data make the posterior nearly normal, and each draw costly
     is_skewed = False  # whether, large as it is, the curvature at its mode misleads about its width
     is_sparse = False  # whether they are so few that it has walls, and needs small steps
-    method: Literal["bayes", "em"] = "bayes"
-    loo_unit: str  # what LOO leaves out, as in "one source"
+    method: Literal["bayes", "em", "exact"] = "bayes"  # an exact problem has figures, and no posterior
+    loo_unit = ""  # what LOO leaves out, as in "one source"; empty if there is nothing to leave out
     loo_weights: np.ndarray
+    tested_items = 0  # how many items `places` covers
 
-    @abstractmethod
     def own_data(self) -> dict[str, Any]:
         """The program's data beyond its priors, with the likelihood's parameter-free terms as `log_constant`."""
+        raise NotImplementedError
+
+    def solve(self, sampler: Sampler, rng: np.random.Generator, cores: int) -> Solution:
+        """In place of a program."""
+        raise NotImplementedError
 
     @abstractmethod
     def quantities(self, draws: Draws, rng: np.random.Generator) -> list[Quantity]: ...
 
-    @abstractmethod
     def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
         """Blocks of the observation x draw log likelihood for LOO. The chains of `draws` are merged into one axis."""
+        raise NotImplementedError
+
+    def with_effects(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        """Merged draws, and those of any effects that were integrated out. `places` and `total_log_lik` take these."""
+        return draws
+
+    def places(self, draws: Draws) -> Iterator[Places]:
+        """Blocks of where the observations lie in their own distributions, for the fit test."""
+        raise NotImplementedError
+
+    def total_log_lik(self, draws: Draws) -> np.ndarray | None:
+        """For DIC, of each draw and given its effects. None means that `log_lik` adds up to it."""
+        return None
+
+    def curves(self, draws: Draws) -> dict[str, list[float]]:
+        """What the report needs beyond the estimates and the draws, if that is costly to find again."""
+        return {}
 
     @abstractmethod
     def facts(self) -> dict[str, str]:
@@ -180,3 +212,4 @@ class Family:
     ask: type[Section]
     parameters: tuple[str, ...]  # the names that take a prior
     pose: Callable[[Table, Any, Any, Any, PriorChoices, str], Problem]  # table, roles, model, ask, priors, time unit
+    needs_table: bool = True  # if not, a study without `data` is posed with a table that has no columns

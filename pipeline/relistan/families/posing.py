@@ -30,7 +30,12 @@ def family_of(study: Study) -> Family:
 
 
 def roles_of(study: Study) -> Source:
-    roles = validate(family_of(study).roles, study.data, study.path.name, "data")
+    family = family_of(study)
+    if not study.data:
+        if family.needs_table:
+            raise InputError(f"{study.path.name}: the key 'data' is missing. Add it.")
+        return family.roles.model_construct()
+    roles = validate(family.roles, study.data, study.path.name, "data")
     if (roles.file is None) == (roles.dataset is None):
         raise InputError(f"{study.path.name}: key 'data' needs `file`, the table's name (or `dataset`, but not both).")
     if roles.dataset is not None and roles.dataset not in DATASETS:
@@ -40,22 +45,34 @@ def roles_of(study: Study) -> Source:
     return roles
 
 
+def _require_file(study: Study, key: str, path: Path) -> None:
+    if not path.is_file():
+        beside = [other.name for other in path.parent.glob("*.*")] if path.parent.is_dir() else []
+        raise InputError(f"{study.path.name}: key '{key}': there is no file {path}. {suggest(path.name, beside)}")
+
+
 def read_data(study: Study) -> Table:
     """The study's table, cell for cell. A dataset that cannot be had raises UnavailableError."""
     roles = roles_of(study)
+    if not study.data:
+        return Table.none()
     if roles.dataset:
         dataset = DATASETS[roles.dataset]
         return Table.from_frame(import_module(dataset.converter).convert(locate(dataset)), f"the {dataset.name} data")
     path = study.data_file or Path()
-    if not path.is_file():
-        beside = [other.name for other in path.parent.glob("*.*")] if path.parent.is_dir() else []
-        raise InputError(f"{study.path.name}: key 'data.file': there is no file {path}. {suggest(path.name, beside)}")
+    _require_file(study, "data.file", path)
     return read_table(path, roles, roles.columns())
 
 
 def _section(study: Study, variant: str, name: str, section: type[S]) -> S:
+    content = getattr(study.variants[variant], name)
+    for key, paths in study.attached(variant).items() if name == "model" else ():
+        if key in section.model_fields:  # as a list of paths, which the family need not look for
+            for path in paths:
+                _require_file(study, f"{study.place(variant, name, key)}.{key}", path)
+            content = content | {key: paths}
     try:
-        return validate(section, getattr(study.variants[variant], name), study.path.name, name)
+        return validate(section, content, study.path.name, name)
     except InputError as error:
         message = str(error)
     for key in study.own_keys[variant]:
@@ -75,7 +92,7 @@ def pose(study: Study, table: Table, variant: str) -> Posed:
             raise
         where = f", variant {variant}" if len(study.variants) > 1 else ""
         raise InputError(f"{study.path.name}{where}: {error}") from None
-    if not problem.sampled() and not problem.effects:
+    if problem.program and not problem.sampled() and not problem.effects:
         raise InputError(f"{study.path.name}: key 'priors' fixes every parameter of {variant}, leaving none to fit.")
     return Posed(problem, _section(study, variant, "sampler", Sampler), choices.unused())
 

@@ -50,9 +50,9 @@ class Results:
 
     @property
     def lead(self) -> Fitted | None:
-        """The variant that the report speaks of: the first that converged, Bayesian if any is."""
+        """The variant that the report speaks of: the first that converged, with maximum likelihood last."""
         return min(
-            self.fits.values(), key=lambda fit: (not fit.record.converged, fit.record.method != "bayes"), default=None
+            self.fits.values(), key=lambda fit: (not fit.record.converged, fit.record.method == "em"), default=None
         )
 
 

@@ -5,14 +5,13 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from relistan.assess.convergence import faults
 from relistan.assess.evidence import TARGET_ERROR, EvidenceError, estimate_evidence
 from relistan.assess.record import Record
 from relistan.engine.coordinates import Coordinates, widen
 from relistan.engine.program import Data, Draws, Nuts, Program
 from relistan.errors import FitError
 from relistan.families.interface import Problem
-from relistan.fitting.fit import Fit, describe
+from relistan.fitting.fit import Fit, judge
 from relistan.fitting.mode import find_coordinates
 from relistan.study.schema import Sampler
 
@@ -47,19 +46,6 @@ def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:
         return replace(nuts, draws=2 * nuts.draws)
     accept = next((rate for rate in CAREFUL if rate > nuts.target_accept), (1 + nuts.target_accept) / 2)
     return replace(nuts, target_accept=accept, max_depth=max(nuts.max_depth, 10 if accept < 0.99 else 12))
-
-
-def _judged(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
-    fit = describe(problem, draws, rng)
-    record = fit.record
-    groups = [
-        {name: summary.values for name, summary in record.summaries.items() if record.roles[name] == role}
-        for role in ("parameter", "effect")
-    ]
-    record.faults = faults(int(record.comparison["divergences"]), *groups)
-    if (np.ptp(draws["lp__"], axis=1) == 0).any():
-        record.faults.append("a chain never moved")
-    return fit
 
 
 def _add_evidence(record: Record, program: Program, problem: Problem, data: Data, draws: Draws, seed: int) -> None:
@@ -97,7 +83,7 @@ def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evide
     while nuts:
         nuts = replace(nuts, seed=(sampler.seed + 7919 * len(runs)) % 2**31)
         draws = program.sample(data, nuts)
-        fit = _judged(problem, draws, np.random.default_rng(nuts.seed))
+        fit = judge(problem, draws, np.random.default_rng(nuts.seed))
         runs.append(asdict(nuts) | {"faults": fit.record.faults})
         if evidence:
             _add_evidence(fit.record, program, problem, data, draws, nuts.seed)

@@ -1,9 +1,14 @@
-"""What is asked of a posterior once it is sampled: LOO, and whether its answers can be relied on."""
+"""What is asked of a posterior once it is sampled: its scores, and whether its answers can be relied on."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from relistan.assess.evidence import TARGET_ERROR
-from relistan.assess.loo import HIGH_K, psis_loo
+from relistan.assess.goodness import FEWEST, LEVEL, POOR_SHARE, dic, rb_share
+from relistan.assess.loo import HIGH_K, Loo, psis_loo
+from relistan.assess.record import Record
 from relistan.assess.sensitivity import NOTABLE, prior_sensitivity
 from relistan.assess.summary import rests_on_few_draws
 from relistan.families.interface import Draws, Problem
@@ -11,18 +16,62 @@ from relistan.fitting.fit import Fit
 
 LOO_DRAWS = (1000, 4000)  # it takes the fewer as the rows grow past LOO_CELLS / 4000
 LOO_CELLS = 20_000_000
+TEST_DRAWS = (200, 4000)  # and the same for the fit test
+TEST_CELLS = 2_000_000
 
 
 def _some(names: list[str]) -> str:
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
-def add_loo(fit: Fit, problem: Problem, draws: Draws) -> None:
-    total = draws["lp__"].size
-    wanted = min(total, int(np.clip(LOO_CELLS // problem.rows, *LOO_DRAWS)))
-    kept = np.linspace(0, total - 1, wanted).astype(int)
-    thinned = {name: values.reshape(total, *values.shape[2:])[kept] for name, values in draws.items()}
-    loo, record = psis_loo(problem.log_lik(thinned), problem.loo_weights), fit.record
+def _thinned(draws: Draws, wanted: int) -> Draws:
+    """At most `wanted` draws, evenly spaced, with the chains merged into one axis."""
+    total = math.prod(next(iter(draws.values())).shape[:2])
+    kept = np.linspace(0, total - 1, min(total, wanted)).astype(int)
+    return {name: values.reshape(total, *values.shape[2:])[kept] for name, values in draws.items()}
+
+
+def _tallied(problem: Problem, draws: Draws, total: np.ndarray) -> Iterator[np.ndarray]:
+    """The blocks of the log likelihood, each added into `total` as it passes."""
+    row = 0
+    for block in problem.log_lik(draws):
+        total += problem.loo_weights[row : (row := row + len(block))] @ block
+        yield block
+
+
+def _add_dic(record: Record, problem: Problem, draws: Draws, summed: np.ndarray) -> None:
+    mean = {name: values.mean(axis=0, keepdims=True) for name, values in draws.items()}
+    each, at_mean = problem.total_log_lik(draws), problem.total_log_lik(mean)
+    if each is None or at_mean is None:
+        each, at_mean = summed, problem.loo_weights @ np.vstack(list(problem.log_lik(mean)))
+    # A mean that fits worse than the average draw lies off a curved ridge, and makes DIC meaningless.
+    if np.isfinite(each).all() and at_mean.item() >= each.mean():
+        record.comparison["dic"] = dic(each, at_mean.item())
+
+
+def _add_fit_test(record: Record, problem: Problem, draws: Draws, rng: np.random.Generator) -> None:
+    share = record.comparison["rb_share"] = rb_share(problem.places(draws), problem.tested_items, rng)
+    if share > POOR_SHARE:
+        record.warnings.append(
+            f"The model does not fit the data: the chi-square test rejects it in {share:.0%} of the draws, "
+            f"where a model that fits has about {LEVEL:.0%}. Try another distribution, or more terms."
+        )
+
+
+@np.errstate(all="ignore")
+def add_scores(fit: Fit, problem: Problem, draws: Draws, rng: np.random.Generator) -> None:
+    """LOO, DIC and the fit test, as far as the problem has them."""
+    thinned = _thinned(draws, int(np.clip(LOO_CELLS // max(problem.rows, 1), *LOO_DRAWS)))
+    if problem.loo_unit:
+        summed = np.zeros(len(next(iter(thinned.values()))))
+        _add_loo(fit.record, problem, psis_loo(_tallied(problem, thinned, summed), problem.loo_weights))
+        _add_dic(fit.record, problem, problem.with_effects(thinned, rng), summed)
+    if problem.tested_items >= FEWEST:
+        fewer = _thinned(draws, int(np.clip(TEST_CELLS // problem.rows, *TEST_DRAWS)))
+        _add_fit_test(fit.record, problem, problem.with_effects(fewer, rng), rng)
+
+
+def _add_loo(record: Record, problem: Problem, loo: Loo) -> None:
     if not np.isfinite(loo.elpd).all():
         record.warnings.append("LOOIC is withheld: some draws give an observation no probability at all.")
         return
@@ -36,11 +85,10 @@ def add_loo(fit: Fit, problem: Problem, draws: Draws) -> None:
 
 
 def add_warnings(fit: Fit, problem: Problem, draws: Draws) -> None:
-    record, theta = fit.record, np.moveaxis(draws["theta"], -1, 0)
-    log_prior = np.zeros(draws["lp__"].shape)
-    for scalar, values in zip(problem.scalars, theta, strict=True):
+    record, log_prior = fit.record, np.zeros(next(iter(draws.values())).shape[:2])
+    for d, scalar in enumerate(problem.scalars):
         if scalar.prior.is_proper and not scalar.prior.is_fixed:  # a power of an improper prior is as arbitrary
-            log_prior += scalar.log_prior(values)
+            log_prior += scalar.log_prior(draws["theta"][..., d])
     varying = {
         name: values
         for quantity in fit.quantities

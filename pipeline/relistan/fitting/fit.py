@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relistan.assess.convergence import faults
 from relistan.assess.record import Record
 from relistan.assess.summary import summarise
 from relistan.families.interface import Draws, Problem, Quantity
@@ -39,8 +40,23 @@ def describe(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
     record.priors = {scalar.label: str(scalar.prior) for scalar in problem.scalars if scalar.name}
     record.default_priors = [scalar.label for scalar in problem.scalars if scalar.is_default]
     record.warnings = problem.warnings(record.summaries)
+    record.curves = problem.curves(draws)
     stats = {name: draws[column] for column, name in SAMPLE_STATS.items() if column in draws}
     if "diverging" in stats:
         stats["diverging"] = stats["diverging"] > 0
         record.comparison["divergences"] = int(stats["diverging"].sum())
     return Fit(record, quantities, stats)
+
+
+def judge(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
+    """Summarises every quantity, and holds the draws to the convergence rule."""
+    fit = describe(problem, draws, rng)
+    record = fit.record
+    groups = [
+        {name: summary.values for name, summary in record.summaries.items() if record.roles[name] == role}
+        for role in ("parameter", "effect")
+    ]
+    record.faults = faults(int(record.comparison.get("divergences", 0)), *groups)
+    if "lp__" in draws and (np.ptp(draws["lp__"], axis=1) == 0).any():
+        record.faults.append("a chain never moved")
+    return fit

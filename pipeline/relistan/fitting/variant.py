@@ -2,6 +2,7 @@
 
 import os
 import socket
+import time
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,8 @@ from relistan.engine.program import Program
 from relistan.engine.toolchain import find_toolchain
 from relistan.families.interface import Problem
 from relistan.fitting.bayes import sample_posterior
-from relistan.fitting.checks import add_loo, add_warnings
+from relistan.fitting.checks import add_scores, add_warnings
+from relistan.fitting.direct import solve_directly
 from relistan.fitting.em import maximise_likelihood
 from relistan.fitting.fit import Fit
 from relistan.study.schema import Sampler
@@ -32,17 +34,21 @@ def child_seconds() -> float:
 
 
 def fit_variant(problem: Problem, sampler: Sampler, cores: int = 1) -> Fit:
-    program = program_for(problem, cores)
-    before = child_seconds()
-    if problem.method == "em":
-        fit = maximise_likelihood(program, problem, sampler)
+    program = program_for(problem, cores) if problem.program else None
+    clock = child_seconds if program else time.process_time
+    before = clock()
+    if program is None:
+        fit, draws = solve_directly(problem, sampler, cores)
+    elif problem.method == "em":
+        fit, draws = maximise_likelihood(program, problem, sampler), {}
         fit.record.no_evidence = "this is a maximum likelihood fit"
     else:
         fit, draws = sample_posterior(program, problem, sampler)
-        add_loo(fit, problem, draws)
+    fit.record.comparison["cpu_seconds"] = round(clock() - before, 2)
+    if draws:
+        add_scores(fit, problem, draws, np.random.default_rng([sampler.seed, 2]))
         add_warnings(fit, problem, draws)
-    fit.record.comparison["cpu_seconds"] = round(child_seconds() - before, 2)
-    fit.record.machine = {"toolchain": str(find_toolchain()), "cpus": cores}
+    fit.record.machine = ({"toolchain": str(find_toolchain())} if program else {}) | {"cpus": cores}
     if job := os.environ.get("SLURM_JOB_ID"):
         fit.record.machine |= {"slurm_job": job, "node": socket.gethostname()}
     return fit
@@ -51,7 +57,7 @@ def fit_variant(problem: Problem, sampler: Sampler, cores: int = 1) -> Fit:
 def to_tree(fit: Fit, label: str = "") -> "xr.DataTree":
     import xarray as xr
 
-    chains, draws = fit.quantities[0].values.shape[:2]
+    chains, draws = fit.quantities[0].values.shape[:2] if fit.quantities else (0, 0)
     coords: dict[str, object] = {"chain": np.arange(chains), "draw": np.arange(draws)}
     attrs = {"inference_library": "relistan", "inference_library_version": __version__, "label": label}
     attrs |= {"method": fit.record.method, "converged": str(fit.record.converged).lower()}

@@ -215,6 +215,6 @@ def priors(results: Results) -> Grid:
 
     order = {name: at for at, name in enumerate(dict.fromkeys(key[0] for key in users))}
     rows = [[*key, who(users[key])] for key in sorted(users, key=lambda key: order[key[0]])]
-    is_mixed = any(record.method != "bayes" for record in results.records.values())
+    is_mixed = any(record.method == "em" for record in results.records.values())
     footnote = "A maximum likelihood fit takes only its start and its bounds from these." * is_mixed
     return _grid("In Stan's notation", ["parameter", "prior", "origin", "used by"], rows, footnote)

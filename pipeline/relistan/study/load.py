@@ -23,6 +23,7 @@ CURLY_QUOTES = re.compile(
     re.M,
 )
 FILL_IN = "FILL_IN"  # what `relistan new` writes for a key of `data` that it cannot guess
+ATTACHING = ("fault_tree", "earlier")  # the keys of `model` that name files
 YAML_TAG = "tag:yaml.org,2002:"
 
 
@@ -92,6 +93,12 @@ class Study:
     def data_file(self) -> Path | None:
         name = self.data.get("file")
         return _beside(self.path, str(name)) if name else None
+
+    def attached(self, variant: str) -> dict[str, list[Path]]:
+        """The files that a variant's model names, by their key."""
+        named = {key: value for key in ATTACHING if (value := self.variants[variant].model.get(key))}
+        listed = {key: value if isinstance(value, list) else [value] for key, value in named.items()}
+        return {key: [_beside(self.path, str(name)) for name in names] for key, names in listed.items()}
 
     def place(self, variant: str, section: str, key: str = "") -> str:
         """The path of a section in the file: under the variant if that is where `key` was set."""

@@ -90,7 +90,7 @@ class StudyFile(Variant):
     family: Annotated[str, one_of()]
     title: str = ""
     label: str = ""
-    data: dict[str, Any]
+    data: dict[str, Any] = Field(default_factory=dict)
     units: Units = Units()
     variants: dict[str, Variant | None] = Field(default_factory=dict)
     published: str | None = None

@@ -78,6 +78,11 @@ class Table:
         dialect = dialect or Dialect()
         return cls(name, names, cells, np.array(rows), notes, dialect.decimal, dialect.dates)
 
+    @classmethod
+    def none(cls) -> Table:
+        """Stands in where a study has no table."""
+        return cls("no table", [], [], np.zeros(0, int), [])
+
     def save(self, path: Path) -> None:
         Path(path).write_text(json.dumps(vars(self) | {"rows": self.rows.tolist()}), encoding="utf-8")
 

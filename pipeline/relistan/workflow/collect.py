@@ -17,5 +17,5 @@ def collect(folder: Path) -> Results:
         for name, record in records.items()
         if not record.error
     }
-    programs = sorted({fit.program for fit in plan.fits.values()})
-    return Results(study, table, records, fits, plan.notes, plan.data_files, programs)
+    programs = sorted({fit.program for fit in plan.fits.values() if fit.program})
+    return Results(study, table, records, fits, plan.notes, plan.data_files | plan.attached_files, programs)

@@ -47,6 +47,7 @@ class Plan:
     path: str
     content: dict[str, Any]  # study.yaml as it was read, so that an edit during a run cannot reach its jobs
     data_files: dict[str, str]  # the sha256 of each
+    attached_files: dict[str, str]
     table_key: str
     fits: dict[str, FitPlan]
     notes: list[str]
@@ -87,6 +88,11 @@ def data_hashes(study: "Study") -> dict[str, str]:
     return {path.name: sha256(path)} if (path := study.data_file) and path.is_file() else {}
 
 
+def _attached_hashes(study: "Study", variant: str) -> list[tuple[str, str]]:
+    paths = [path for paths in study.attached(variant).values() for path in paths]
+    return [(path.name, sha256(path)) for path in paths if path.is_file()]
+
+
 def _checked(study: "Study", key: str) -> Plan:
     """Reads the data and poses every variant, which raises InputError for whatever is wrong."""
     from relistan.families.posing import pose_all, read_data
@@ -95,6 +101,7 @@ def _checked(study: "Study", key: str) -> Plan:
     hashes = data_hashes(study)
     posed, notes = pose_all(study, read_data(study))
     read_published(study)
+    attached = {name: _attached_hashes(study, name) for name in posed}
     table_key, fits = digest(__version__, hashes, sorted(study.data.items())), {}
     for name, own in posed.items():
         problem, variant = own.problem, study.variants[name]
@@ -103,11 +110,12 @@ def _checked(study: "Study", key: str) -> Plan:
         ]
         settings = sorted(variant.model.items()), sorted(variant.ask.items()), own.sampler.model_dump()
         unit = study.units.time if "end" in study.data else ""  # only dates make the unit more than a label
-        program = fingerprint(STAN / f"{problem.program}.stan")
-        fit_key = digest(table_key, study.family, study.label, unit, program, priors, settings)
+        program = problem.program and fingerprint(STAN / f"{problem.program}.stan")
+        fit_key = digest(table_key, study.family, study.label, unit, program, priors, settings, attached[name])
         sizes = problem.rows, problem.effects, own.sampler.chains, own.sampler.draws, problem.is_large
         fits[name] = FitPlan(fit_key, problem.program, *sizes)
-    return Plan(key, str(study.path), study.content, hashes, table_key, fits, notes)
+    files = {name: value for own in attached.values() for name, value in own}
+    return Plan(key, str(study.path), study.content, hashes, files, table_key, fits, notes)
 
 
 def _forget_unfinished(plan: Plan, folder: Path) -> None:
@@ -136,7 +144,8 @@ def make_plan(path: Path, folder: Path, fetch: Callable[[Dataset], Path] = locat
     study = load_study(path.resolve())
     published = study.published and study.published.is_file() and sha256(study.published)
     programs = [fingerprint(program) for program in sorted(STAN.glob("*.stan"))]
-    key = digest(__version__, study.path, study.content, data_hashes(study), published, programs)
+    attached = [_attached_hashes(study, name) for name in study.variants]
+    key = digest(__version__, study.path, study.content, data_hashes(study), attached, published, programs)
     saved = _saved(folder, key)
     if (dataset := _dataset(study)) and not (saved and saved.table_file(folder).exists()):
         fetch(dataset)

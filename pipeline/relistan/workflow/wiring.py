@@ -101,7 +101,8 @@ class Wiring:
 
     def builds(self, wildcards: Any) -> list[str]:
         """None for a finished fit, which Snakemake would repeat if another fit had its program compiled."""
-        return [] if self.is_fitted(wildcards) else [self.built(self.fit(wildcards).program), self.runner()]
+        program = self.fit(wildcards).program
+        return [self.built(program), self.runner()] if program and not self.is_fitted(wildcards) else []
 
     def reports(self) -> list[str]:
         return [f"{self.whole.folder(name)}/report.html" for name in self.whole.plans]

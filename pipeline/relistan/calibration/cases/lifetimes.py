@@ -1,61 +1,11 @@
-"""The models to calibrate, each with fixed priors and a simulator of small data.
+"""Censored lives, mixtures and sites."""
 
-The simulators follow the models' definitions in SciPy's terms, and share no code with the programs or the families.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
-Rng = np.random.Generator
-Simulated = tuple[dict[str, float], dict[str, Any]]  # the true value of each quantity, and the table's columns
-
-
-@dataclass(frozen=True)
-class Case:
-    family: str
-    data: dict[str, Any]
-    model: dict[str, Any]
-    priors: dict[str, str]
-    simulate: Callable[[Rng], Simulated]
-
-
-def _rates(population: str, rng: Rng) -> Simulated:
-    exposure = np.array([1, 2, 5, 10, 20, 40])
-    if population == "lognormal":
-        truth = {"mu": rng.normal(-1, 1), "sigma": rng.gamma(2, 1 / 2.5)}
-        rate = rng.lognormal(truth["mu"], truth["sigma"], 7)
-    else:
-        truth = {"alpha": rng.gamma(2, 1), "beta": rng.lognormal(1.5, 0.5)}
-        alpha, beta = truth.values()
-        rate = rng.beta(alpha, beta, 7) if population == "beta" else rng.gamma(alpha, 1 / beta, 7)
-    failures = rng.binomial(exposure, rate[:6]) if population == "beta" else rng.poisson(rate[:6] * exposure)
-    return truth | {"rate[1]": rate[0], "rate[6]": rate[5], "population_rate": rate[6]}, {"x": failures, "t": exposure}
-
-
-def _repairable(is_timed: bool, rng: Rng) -> Simulated:
-    """Five units with their own shapes, unwatched from 1 to 1.5. Counted ones have their own scales too."""
-    truth = {"count_mean": rng.gamma(8, 0.5), "shape_mean": rng.uniform(0.6, 1.5), "shape_sd": 0.2 * rng.weibull(2)}
-    shape = rng.gamma((truth["shape_mean"] / truth["shape_sd"]) ** 2, truth["shape_sd"] ** 2 / truth["shape_mean"], 5)
-    count = truth["count_mean"] ** (shape / truth["shape_mean"])
-    if not is_timed:
-        truth["count_sd"] = abs(rng.normal(0, 1))
-        count = rng.gamma(
-            (truth["count_mean"] / truth["count_sd"]) ** 2, truth["count_sd"] ** 2 / truth["count_mean"], 5
-        )
-    rows = []
-    for unit, (own_count, own_shape) in enumerate(zip(count, shape, strict=True), 1):
-        times = 3 * rng.uniform(size=rng.poisson(own_count * 3**own_shape)) ** (1 / own_shape)
-        for start, end in ((0, 0.4), (0.4, 1), (1.5, 3)):
-            inside = times[(start < times) & (times <= end)]
-            events = [*((time, 1) for time in inside), (end, 0)] if is_timed else [(end, len(inside))]
-            rows += [(unit, start, *event) for event in events]
-    truth |= {"shape[1]": shape[0], "scale" if is_timed else "scale[1]": count[0] ** (-1 / shape[0])}
-    return truth, dict(zip(("unit", "start", "end", "x"), zip(*rows, strict=True), strict=True))
+from relistan.calibration.case import Case, Rng, Simulated
 
 
 def _censored(rng: Rng) -> Simulated:
@@ -101,20 +51,6 @@ def _sites(a: np.ndarray, b: np.ndarray, ring: float, rng: Rng) -> Simulated:
     return truth, {"t": lives.min(axis=0), "mode": mode_of, "site": site, "a": a[site], "b": b[site]}
 
 
-def _rates_case(population: str) -> Case:
-    priors = {"mu": "normal(-1, 1)", "sigma": "gamma(2, 2.5)", "alpha": "gamma(2, 1)", "beta": "lognormal(1.5, 0.5)"}
-    data = {"failures": "x", "trials" if population == "beta" else "exposure": "t"}
-    return Case("rates", data, {"population": population}, priors, partial(_rates, population))
-
-
-def _repairable_case(is_timed: bool) -> Case:
-    priors = {"count_mean": "gamma(8, 2)", "count_sd": "normal(0, 1)"}
-    priors |= {"shape_mean": "uniform(0.6, 1.5)", "shape_sd": "weibull(2, 0.2)"}
-    data = {"time": "end", "event": "x"} if is_timed else {"end": "end", "failures": "x"}
-    model = {"shape": "varying", "scale": "common" if is_timed else "varying", "horizon": 1}
-    return Case("repairable", data | {"unit": "unit", "start": "start"}, model, priors, partial(_repairable, is_timed))
-
-
 def _sites_case(a: list[float], b: list[float], ring: float = np.inf) -> Case:
     priors = {"location": "normal(0, 0.1)", "spread": "gamma(10, 20)", "site_sd": "gamma(4, 12)"}
     priors |= {"site_corr": "uniform(-0.8, 0.8)", "site_range": "inv_gamma(5, 8)", "site_power": "uniform(0.5, 2)"}
@@ -125,11 +61,6 @@ def _sites_case(a: list[float], b: list[float], ring: float = np.inf) -> Case:
 
 
 CASES = {
-    "rates_lognormal": _rates_case("lognormal"),
-    "rates_gamma": _rates_case("gamma"),
-    "rates_beta": _rates_case("beta"),
-    "repairable_counts": _repairable_case(is_timed=False),
-    "repairable_times": _repairable_case(is_timed=True),
     "lifetimes_censored": Case(
         "lifetimes",
         {"time": "t", "upper": "upper", "entry": "entry"},
