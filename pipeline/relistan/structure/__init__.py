@@ -1,0 +1,1 @@
+"""Coherent structures and fault trees: reading, exact evaluation and drawing. Knows no family."""
