@@ -78,15 +78,20 @@ def new(family: str, data: Path | None, target: Path, sheet: str | None) -> None
     template = families.part(family, "template")
     target = target if target.suffix.lower() in (".yaml", ".yml") else target / "study.yaml"
     source = data or target.with_name(EXAMPLE)
-    for path in [target] if data else [target, source]:
+    whole_example = "" if data else getattr(template, "EXAMPLE_STUDY", "")  # one that needs no table
+    for path in [target] if data or whole_example else [target, source]:
         if os.path.lexists(path):
             raise InputError(f"{path} exists, and is left as it is. Move it, or name another place with --out.")
+    if whole_example:
+        _create(target, whole_example.replace("LABEL", MADE_UP))
+        say(f"Wrote {target}, with {MADE_UP}.")
+        return _tell(Draft(Table.none()), {}, [], target)
     if not data:
         _create(source, template.example())
         say(f"Wrote {source}, with {MADE_UP}.")
 
     draft = _open_draft(source, sheet if data else None)
-    sections = template.guess(draft)
+    sections = template.guess(draft, **{} if data else getattr(template, "EXAMPLE_KEYS", {}))
     head = {"format": "1", "title": source.stem, "family": family}
     if not data:
         head |= {"title": template.EXAMPLE_TITLE, "label": MADE_UP}

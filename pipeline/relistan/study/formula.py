@@ -17,6 +17,7 @@ from relistan.study.table import Table
 
 MAX_LEVELS = 500
 MAX_MATRIX_CELLS = 50_000_000
+OUTSIDE = 0.25  # an answer extrapolates if a covariate lies outside its observed range by this share of that range
 
 _KELVIN_PER_EV = 11604.518
 _ZERO_CELSIUS = 273.15
@@ -71,6 +72,19 @@ class Design:
 
         data = {column: np.array([value]) for column, value in chosen.items()}
         return _evaluate(self._products, data, 1, self._centres, require)[0]
+
+    def extrapolations(self, values: Mapping[str, str]) -> list[str]:
+        """A warning for each of these covariates that lies far from the data."""
+        found = []
+        for key, value in values.items():
+            if column := match_label(key, self.ranges):
+                low, high = self.ranges[column]
+                if not low - OUTSIDE * (high - low) <= (parse_number(value, ".") or 0) <= high + OUTSIDE * (high - low):
+                    found.append(
+                        f"The answers extrapolate to {column} = {value}, far from the data ({low:g} to {high:g}). "
+                        "They hold only if the formula does so there."
+                    )
+        return found
 
 
 def build_design(table: Table, formula: str | None, baselines: Mapping[str, str]) -> Design:
