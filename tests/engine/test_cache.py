@@ -66,10 +66,10 @@ def test_without_locks_a_later_build_harms_neither_one_under_way_nor_one_finishe
     monkeypatch.setattr(fcntl, "flock", flock)
     entry, begun, overtaken = tmp_path / "entry", threading.Event(), threading.Event()
     with ThreadPoolExecutor() as pool:
-        other_host = pool.submit(cache._ensure, entry, slow)
+        other_host = pool.submit(cache.ensure, entry, slow)
         try:
             assert begun.wait(600)
-            cache._ensure(entry, lambda folder: (folder / "binary").write_text("quick"))
+            cache.ensure(entry, lambda folder: (folder / "binary").write_text("quick"))
         finally:
             overtaken.set()
         assert (other_host.result() / "binary").read_text() == "quick"
@@ -80,7 +80,7 @@ def test_only_long_abandoned_builds_are_cleared_away(tmp_path):
     for name in ("entry-partial-old", "entry-partial-new"):
         (tmp_path / name / "build").mkdir(parents=True)
     os.utime(tmp_path / "entry-partial-old", (0, 0))
-    cache._ensure(tmp_path / "entry", lambda folder: (folder / "binary").touch())
+    cache.ensure(tmp_path / "entry", lambda folder: (folder / "binary").touch())
     assert [path.name for path in tmp_path.glob("*partial*")] == ["entry-partial-new"]
 
 
@@ -90,5 +90,5 @@ def test_a_full_disk_leaves_no_entry(tmp_path):
         (folder / "binary").write_text("code")
 
     with pytest.raises(FitError, match=r"No space left.*RELISTAN_CACHE"):
-        cache._ensure(tmp_path / "entry", make)
+        cache.ensure(tmp_path / "entry", make)
     assert [path.name for path in tmp_path.iterdir()] == ["entry.lock"]

@@ -32,7 +32,7 @@ def _seal_of(path: Path) -> list[str | bool]:
     return [sha256(path), os.access(path, os.X_OK)]
 
 
-def _ensure(entry: Path, make: Callable[[Path], None]) -> Path:
+def ensure(entry: Path, make: Callable[[Path], None]) -> Path:
     """Returns `entry`, first having `make` fill a scratch folder if it is missing or damaged."""
     if _is_sound(entry):
         return entry
@@ -80,7 +80,7 @@ def is_built(program: Path) -> bool:
 
 
 def runner(toolchain: Wheel) -> Path:
-    return _ensure(_entry("runner", toolchain), lambda folder: toolchain.build_runner(folder / "runner.o")) / "runner.o"
+    return ensure(_entry("runner", toolchain), lambda folder: toolchain.build_runner(folder / "runner.o")) / "runner.o"
 
 
 def executable(program: Path) -> Path:
@@ -95,4 +95,4 @@ def executable(program: Path) -> Path:
         toolchain.link([compiled, runner(toolchain)], folder / program.stem)
         compiled.unlink()
 
-    return _ensure(_entry(program.stem, toolchain, fingerprint(program)), make) / program.stem
+    return ensure(_entry(program.stem, toolchain, fingerprint(program)), make) / program.stem
