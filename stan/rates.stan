@@ -1,6 +1,7 @@
-// Failure rates that vary between sources (Yue and Chu 2006).
+// Failure rates that vary between sources (Yue and Chu 2006), or with covariates.
 //   failures[i] ~ poisson(rate[i] * exposure[i]),  or binomial(trials[i], rate[i])
-//   rate[i] ~ lognormal(mu, sigma), gamma(alpha, beta) or beta(alpha, beta);  or one rate for all
+//   rate[i] ~ lognormal(mu, sigma), gamma(alpha, beta) or beta(alpha, beta);  or one rate for all;
+//   or log(rate) = X * theta, and logit(rate) = X * theta for trials
 // Gamma and beta rates are integrated out.
 functions {
   #include functions/priors.stan
@@ -8,9 +9,12 @@ functions {
 }
 data {
   #include blocks/priors_data.stan
-  int population;               // 1 lognormal, 2 gamma, 3 beta, 4 pooled counts, 5 pooled trials
+  int population;               // 1 lognormal, 2 gamma, 3 beta, 4 one rate, 5 regression
+  int is_binomial;
+  int by_mean;                  // whether theta holds a beta's mean and size, in place of alpha and beta
   int N;
   vector[N] failures, exposure; // exposure holds the trials of pass/fail data
+  matrix[population == 5 ? N : 0, D] X;
 }
 transformed data {
   vector[N] log_exposure = log(exposure);
@@ -48,16 +52,21 @@ transformed parameters {
 }
 model {
   target += log_constant + log_density;
-  if (population == 1) {
-    target += dot_product(failures, log_rate) - dot_product(exposure, exp(log_rate));
+  if (population == 1 || population == 5) {
+    vector[N] link = population == 1 ? log_rate : X * theta;
+    vector[N] cumulant;
+    for (i in 1 : N) cumulant[i] = is_binomial ? log1p_exp(link[i]) : exp(link[i]);
+    target += dot_product(failures, link) - dot_product(exposure, cumulant);
   } else if (population == 2) {
     target += gamma_poisson(failures, exposure, theta[1] / theta[2], theta[1]);
   } else if (population == 3) {
-    for (i in 1 : N) target += lbeta(theta[1] + failures[i], theta[2] + exposure[i] - failures[i]);
-    target += -N * lbeta(theta[1], theta[2]);
-  } else if (population == 4) {
-    target += sum(failures) * log(theta[1]) - sum(exposure) * theta[1];
+    real alpha = by_mean ? theta[1] * theta[2] : theta[1];
+    real beta = by_mean ? (1 - theta[1]) * theta[2] : theta[2];
+    for (i in 1 : N) target += lbeta(alpha + failures[i], beta + (exposure[i] - failures[i]));
+    target += -N * lbeta(alpha, beta);
+  } else if (is_binomial) {
+    target += sum(failures) * log(theta[1]) + (sum(exposure) - sum(failures)) * log1m(theta[1]);
   } else {
-    target += sum(failures) * log(theta[1]) + sum(exposure - failures) * log1m(theta[1]);
+    target += sum(failures) * log(theta[1]) - sum(exposure) * theta[1];
   }
 }

@@ -295,14 +295,14 @@ def test_an_unconverged_variant_is_reported_with_the_rest_even_when_nothing_is_r
         "x,t|3,10|5,30",
         data={"failures": "x", "exposure": "t"},
         model={"population": "none"},
-        priors={"rate": "gamma(2, 10)", "sigma": 1},
+        priors={"rate": "weibull(1, 0.1)", "sigma": 1},  # gamma(1, 10), in a form that is sampled
         variants={"short": {"sampler": {"draws": 50, "chains": 2, "retries": 0}}, "sound": {}},
     )
     first = call("run", "--cores", 1, status=1)
     made = Path("results/sound/posterior.nc").stat().st_mtime_ns
     for said in (first, call("run", "--cores", 1, status=1)):
         shown = re.search(r"variant sound .* population_rate (\S+) (\S+) to (\S+)", said).groups()
-        assert list(map(float, shown)) == pytest.approx(stats.gamma.ppf([0.5, 0.05, 0.95], 10, scale=1 / 50), rel=0.1)
+        assert list(map(float, shown)) == pytest.approx(stats.gamma.ppf([0.5, 0.05, 0.95], 9, scale=1 / 50), rel=0.1)
         assert "short: The fit did not converge, so do not rely" in said
         assert "The prior on sigma is not used" in said
         assert f"Report: {Path('results/report.html').resolve()}" in said

@@ -64,7 +64,7 @@ def run_own_study(relistan, folder):
     said = call(relistan, "run", f"{folder.name}/my study.yaml", cwd=folder.parent)
     assert f"Report: {folder.resolve() / 'results/report.html'}" in said
     rate = pd.read_csv(folder / "results/estimates.csv", index_col="quantity").loc["rate"]
-    assert abs(rate["mean"] - 6 / 60) < 4 * rate["mcse"]
+    assert rate["mean"] == pytest.approx(6 / 60)
 
 
 def test_a_wheel_and_a_git_install_each_replicate_pvc_and_run_a_study(tmp_path, replication_folder):

@@ -5,47 +5,46 @@ title: Population variability of a digital component's failure rate
 family: rates
 data: {file: prism_digital.csv, source: source, failures: failures, exposure: million_hours}
 units: {exposure: million hours}
-# The curve's lower tail is so flat that it takes this many draws to place its 5% point.
-sampler: {draws: 10000, seed: 1}
+sampler: {seed: 1}
 published: published.csv
 variants:
   base:
+    sampler: &careful {draws: 2000, target_accept: 0.95}  # 35 sampled rates make the evidence the harder to find
     model: {population: lognormal}
     priors: {mu: "uniform(-7, -0.1)", sigma: "uniform(1, 3.5)"}
   lnl1:
+    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "lognormal(-3.66, 3)"}
   lnl2:
+    sampler: *careful
     note: The paper says only that sigma's prior is narrower than in LNL1. An sdlog of 0.5, with the mean kept at 2.31, is our choice.
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "lognormal(0.712248, 0.5)"}
   lng:
+    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "gamma(2.31, 1)"}
   lug:
+    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "uniform(-7, -0.1)", sigma: "gamma(0.023103, 0.01)"}
   geg:
-    sampler: &more {draws: 20000}  # the gamma's lower tail is flatter still
     note: "Post hoc: 0.44 is read as the rate of alpha's prior, where the paper calls it the mean."
     model: {population: gamma}
     priors: {alpha: exponential(0.44), beta: "gamma(0.01, 0.0115)"}
   gel:
-    sampler: *more
     note: "Post hoc: 0.44 is read as the rate of alpha's prior, where the paper calls it the mean."
     model: {population: gamma}
     priors: {alpha: exponential(0.44), beta: "lognormal(-2.1393, 2)"}
   guu:
-    sampler: *more
     model: {population: gamma}
     priors: {alpha: "uniform(0.1, 1)", beta: "uniform(0.1, 2)"}
   geg_literal:
-    sampler: *more
     note: "As written: 0.44 is the mean of alpha's prior."
     model: {population: gamma}
     priors: {alpha: {exponential: {mean: 0.44}}, beta: "gamma(0.01, 0.0115)"}
   gel_literal:
-    sampler: *more
     note: "As written: 0.44 is the mean of alpha's prior."
     model: {population: gamma}
     priors: {alpha: {exponential: {mean: 0.44}}, beta: "lognormal(-2.1393, 2)"}

@@ -65,6 +65,7 @@ COUNTS = {"x": [0, 3, 12, 0], "t": [2.0, 10, 30, 400]}
 def test_every_prior_has_its_constants(prior, law, mass):
     roles = {"failures": "x", "exposure": "t"}
     problem = posed("rates", COUNTS, roles, model={"population": "none"}, priors={"rate": prior}).problem
+    problem.program = "rates"  # even where a closed form would spare it
 
     def expected(draws):
         (rate,) = sampled(problem, draws)
@@ -93,18 +94,77 @@ def test_rates(population):
     check(problem, lambda draws: np.r_[sampled(problem, draws), log_rate(draws)], expected)
 
 
-@pytest.mark.parametrize("is_timed", [False, True])
+@pytest.mark.parametrize(
+    "role, sections",
+    [
+        ("trials", {"priors": {"size": "gamma(5, 1)"}}),
+        ("trials", {"model": {"population": "none"}, "priors": {"rate": "lognormal(-3, 1)"}}),
+        ("trials", {"model": {"formula": "v"}}),
+        ("exposure", {"model": {"formula": "v"}, "priors": {"intercept": "normal(0, 3)", "coef": "gamma(2, 1)"}}),
+    ],
+    ids=["mean and size", "pooled trials", "logistic", "poisson"],
+)
+def test_other_rates(role, sections):
+    x, t, v = np.array(COUNTS["x"]), np.array(COUNTS["t"]), np.array([1, 5, 5, 2])
+    problem = posed("rates", COUNTS | {"v": v}, {"failures": "x", role: "t"}, **sections).problem
+
+    def expected(draws):
+        a, b = draws["theta"][0, 0]
+        if problem.law == "regression" and role == "trials":  # a default prior is at the mean covariate
+            law = stats.binom(t, stats.logistic.cdf(a + b * (v - v.mean())))
+        elif problem.law == "regression":
+            law = stats.poisson(t * np.exp(a + b * v))
+        else:
+            law = stats.binom(t, a) if problem.law == "none" else stats.betabinom(t, a * b, (1 - a) * b)
+        return log_prior(problem, draws) + law.logpmf(x).sum()
+
+    check(problem, lambda draws: sampled(problem, draws), expected)
+
+
 @pytest.mark.parametrize("scale", ["common", "varying"])
 @pytest.mark.parametrize("shape", ["common", "varying"])
+def test_modulated_with_down_times(shape, scale):
+    """One open gap is short and one is long, so both forms of the gamma's tail are used. One unit never fails."""
+    unit, end = np.array([0, 0, 0, 0, 1, 1, 1, 2, 3]), np.array([1, 2.5, 3, 3.1, 0.5, 0.9, 14, 2, 4])
+    start, x = np.array([0, 1, 2.5, 3, 0, 0.5, 0.9, 0, 0]), np.array([1, 1, 1, 0, 1, 1, 0, 0, 1])
+    down = np.array([0.2, np.nan, 0.1, 0, 0.4, 0.3, np.nan, 0, 0.15])
+    roles = {"unit": "u", "time": "e", "event": "x", "downtime": "d"}
+    model = {"process": "modulated", "shape": shape, "scale": scale, "horizon": 2}
+    problem = posed("repairable", {"u": unit, "e": end, "x": x, "d": down}, roles, model=model).problem
+
+    def effects(draws):
+        counts = draws["theta"][0, 0, 0] * np.exp(draws["log_count_ratio"][0, 0]) if scale == "varying" else []
+        return counts, draws["shape"][0, 0] if shape == "varying" else []
+
+    def gamma(mean, sd):
+        return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
+
+    def expected(draws):
+        count_mean, count_sd, shape_mean, shape_sd, _, kappa, down_mean, down_shape = draws["theta"][0, 0]
+        (counts, shapes), phi = effects(draws), np.broadcast_to(draws["shape"][0, 0], 4)[unit]
+        eta = 2 * ((kappa * counts[unit]) ** (-1 / phi) if len(counts) else (kappa * count_mean) ** (-1 / shape_mean))
+        gaps, law = (end / eta) ** phi - (start / eta) ** phi, stats.gamma(kappa)
+        log_lik = np.where(x, law.logpdf(gaps) + np.log(phi / end * (end / eta) ** phi), law.logsf(gaps)).sum()
+        log_lik += stats.gamma.logpdf(down[down > 0], down_shape, scale=down_mean / down_shape).sum()
+        assert np.vstack([*problem.log_lik({k: v[0] for k, v in draws.items()})]).sum() == pytest.approx(log_lik)
+        units = gamma(count_mean, count_sd).logpdf(counts).sum() + gamma(shape_mean, shape_sd).logpdf(shapes).sum()
+        return log_prior(problem, draws) + units + log_lik
+
+    check(problem, lambda draws: np.r_[sampled(problem, draws), *effects(draws)], expected)
+
+
+@pytest.mark.parametrize("is_timed", [False, True])
+@pytest.mark.parametrize("scale", ["common", "varying"])
+@pytest.mark.parametrize("shape", ["common", "varying", "log_linear"])
 def test_repairable_with_gaps_and_unequal_periods(shape, scale, is_timed):
     unit, start, end = np.array([0, 0, 0, 1, 1, 2]), np.array([0, 2, 7, 1, 3, 0.0]), np.array([2, 5, 9, 3, 4, 6.0])
     x = np.array([1, 0, 1, 1, 1, 0] if is_timed else [4, 0, 2, 1, 3, 0])
     roles = {"unit": "u", "start": "s"} | ({"time": "e", "event": "x"} if is_timed else {"end": "e", "failures": "x"})
-    model = {"shape": shape, "scale": scale, "horizon": 2}
+    model = {"process" if shape == "log_linear" else "shape": shape, "scale": scale, "horizon": 2}
     problem = posed("repairable", {"u": unit, "s": start, "e": end, "x": x}, roles, model=model).problem
 
     def expected(draws):
-        count_mean, count_sd, shape_mean, shape_sd = draws["theta"][0, 0]
+        count_mean, count_sd, shape_mean, shape_sd = draws["theta"][0, 0, :4]
         total = log_prior(problem, draws)
         for i, phi in enumerate(np.broadcast_to(draws["shape"][0, 0], 3)):
             own = unit == i
@@ -112,6 +172,9 @@ def test_repairable_with_gaps_and_unequal_periods(shape, scale, is_timed):
             def likelihood(count, own=own, phi=phi):
                 mean = count * ((end[own] / 2) ** phi - (start[own] / 2) ** phi)
                 intensity = count * phi / 2 * (end[own] / 2) ** (phi - 1)
+                if slope := draws["theta"][0, 0, 4]:
+                    intensity = count * slope * np.exp(slope * end[own]) / np.expm1(2 * slope)
+                    mean = -intensity * np.expm1(slope * (start[own] - end[own])) / slope
                 return np.prod(intensity ** x[own] * np.exp(-mean) if is_timed else stats.poisson.pmf(x[own], mean))
 
             if shape == "varying":

@@ -47,6 +47,7 @@ def write_study(folder, variants=None, table=TABLE, **sections):
     (folder / "t.csv").write_text(table)
     data = {"file": "t.csv", "failures": "failures", "exposure": "hours"}
     study = {"format": 1, "family": "rates", "data": data, "model": {"population": "none"}, "variants": variants}
+    study["priors"] = {"rate": "lognormal(-1.5, 2)"}  # a conjugate prior would need no program
     (folder / "study.yaml").write_text(yaml.safe_dump(study | sections, sort_keys=False))
     return folder / "study.yaml"
 

@@ -13,7 +13,7 @@ from relistan.workflow.ledger import Ledger
 from relistan.workflow.plan import make_plan
 from workflow.bench import TABLE, write_study
 
-VARIANTS = {"a": {}, "b": {"priors": {"rate": "gamma(1, 1)"}}}
+VARIANTS = {"a": {}, "b": {"priors": {"rate": "lognormal(1, 1)"}}}
 
 
 @pytest.fixture

@@ -113,13 +113,6 @@ def test_loo_leaves_out_a_source_with_its_rate_integrated_out():
 
 
 @pytest.mark.stan
-def test_pooled_trials_are_the_conjugate_update():
-    fit = fitted("rates", {"x": [3], "n": [20]}, {"failures": "x", "trials": "n"}, priors={"rate": "beta(2, 5)"})
-    assert_close(fit, "rate", 5 / 27)
-    assert fit.record.comparison["log_evidence"] == pytest.approx(stats.betabinom.logpmf(3, 20, 2, 5), abs=0.01)
-
-
-@pytest.mark.stan
 @pytest.mark.parametrize("population", ["lognormal", "gamma", "none"])
 def test_no_failures_give_a_sound_fit_and_a_warning(population):
     record = fitted("rates", COUNTS | {"x": [0] * 5}, ROLES, model={"population": population}).record

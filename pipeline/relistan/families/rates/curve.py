@@ -4,6 +4,7 @@ Averaging leaves out the noise of drawing one rate per draw, which would swamp t
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -13,13 +14,31 @@ from relistan.families.rates.populations import Population
 
 LOG_LIMIT = 690.0
 Z95 = 1.6448536269514722
+AGREEMENT = 5  # Monte Carlo errors, within which a quadrature must meet the draws to be believed
 
 
-def log_quantile(population: Population, p: float) -> float:
+@dataclass(frozen=True)
+class Mixture:
+    """Chains of draws, which weigh alike, or lattices of nodes, each with weights that average one."""
+
+    population: Population
+    weights: np.ndarray | float = 1.0
+
+    def shortfall(self, p: float, log_rate: float) -> np.ndarray:
+        return self.weights * (p - self.population.cdf(log_rate))
+
+    def error(self, terms: np.ndarray) -> float:
+        """Of the mean of the terms."""
+        if isinstance(self.weights, float):
+            return mean_error(terms)
+        return float(terms.mean(axis=1).std(ddof=1)) / math.sqrt(len(terms))
+
+
+def log_quantile(mixture: Mixture, p: float) -> float:
     def excess(log_rate: float) -> float:
-        return float(population.cdf(log_rate).mean()) - p
+        return -float(mixture.shortfall(p, log_rate).mean())
 
-    centre = float(np.clip(np.log(np.median(population.moment(1))), -LOG_LIMIT, LOG_LIMIT))
+    centre = float(np.clip(np.log(np.median(mixture.population.moment(1))), -LOG_LIMIT, LOG_LIMIT))
     for reach in (4, 16, 64, 2 * LOG_LIMIT):
         low, high = max(centre - reach, -LOG_LIMIT), min(centre + reach, LOG_LIMIT)
         if excess(low) < 0 < excess(high):
@@ -27,36 +46,56 @@ def log_quantile(population: Population, p: float) -> float:
     return -LOG_LIMIT if excess(-LOG_LIMIT) >= 0 else LOG_LIMIT
 
 
-def _shortest(population: Population) -> tuple[float, float]:
-    """The curve is so skewed that this often starts at zero. A few thousand draws place it well enough."""
-    step = max(1, population.first.size // 2000)
-    thinned = type(population)(population.first.ravel()[::step], population.second.ravel()[::step])
+def _shortest(mixture: Mixture) -> tuple[float, float]:
+    """The curve is so skewed that this often starts at zero. A thousand draws place that start well enough."""
+    population, rough = mixture.population, mixture
+    if isinstance(mixture.weights, float):
+        step = max(1, population.first.size // 1000)
+        rough = Mixture(type(population)(population.first.ravel()[::step], population.second.ravel()[::step]))
 
-    def ends(below: float, law: Population = thinned) -> tuple[float, float]:
+    def ends(below: float, law: Mixture = rough) -> tuple[float, float]:
         return math.exp(log_quantile(law, below)) if below else 0.0, math.exp(log_quantile(law, below + HPD_MASS))
 
     best = minimize_scalar(lambda p: np.diff(ends(p))[0], bounds=(0, 1 - HPD_MASS), options={"xatol": 1e-3})
-    return ends(best.x if best.fun < np.diff(ends(0))[0] else 0, population)
+    return ends(best.x if best.fun < np.diff(ends(0))[0] else 0, mixture)
 
 
-@np.errstate(all="ignore")
-def summarise_curve(population: Population, finite_moments: int) -> Summary:
-    """Also holds `error_factor`, sqrt(q95 / q05), and `bulk_mean`, the mean as the draws alone would give it."""
-    curve = Summary({})
-    log_shifts = {}  # how far each draw moves each log quantile
+def _quantiles(mixture: Mixture) -> tuple[Summary, np.ndarray]:
+    """And how far each draw moves the log median."""
+    curve, log_shifts = Summary({}), {}
     for name, p in QUANTILES.items():
-        at = log_quantile(population, p)
-        slope = (population.cdf(at + 1e-4).mean() - population.cdf(at - 1e-4).mean()) / 2e-4
-        log_shifts[name] = (p - population.cdf(at)) / slope
+        at = log_quantile(mixture, p)
+        slope = (mixture.shortfall(p, at - 1e-4).mean() - mixture.shortfall(p, at + 1e-4).mean()) / 2e-4
+        log_shifts[name] = mixture.shortfall(p, at) / slope
         curve.values[name] = value = math.exp(at)
-        curve.errors[name] = value * mean_error(log_shifts[name])
+        curve.errors[name] = value * mixture.error(log_shifts[name])
         curve.unit_errors[name] = value * math.sqrt(p * (1 - p)) / slope
     factor = curve.values["error_factor"] = math.sqrt(curve.values["q95"]) / math.sqrt(curve.values["q05"])
-    curve.errors["error_factor"] = factor * mean_error((log_shifts["q95"] - log_shifts["q05"]) / 2)
+    curve.errors["error_factor"] = factor * mixture.error((log_shifts["q95"] - log_shifts["q05"]) / 2)
     curve.unit_errors["error_factor"] = (
         factor / 2 * math.hypot(*(curve.unit_errors[q] / curve.values[q] for q in ("q05", "q95")))
     )
+    return curve, log_shifts["median"]
 
+
+def _improves(finer: Summary, drawn: Summary) -> bool:
+    return all(
+        finer.errors[name] <= drawn.errors[name] / 2
+        and abs(finer.values[name] - drawn.values[name]) <= AGREEMENT * drawn.errors[name]
+        for name in QUANTILES
+    )
+
+
+@np.errstate(all="ignore")
+def summarise_curve(population: Population, finite_moments: int, finer: Mixture | None = None) -> Summary:
+    """Also holds `error_factor`, sqrt(q95 / q05), and `bulk_mean`, the mean as the draws alone would give it.
+
+    The quantiles are those of `finer`, a quadrature of the same posterior, if it is the more precise and agrees.
+    """
+    mixture = Mixture(population)
+    curve, median_shifts = _quantiles(mixture)
+    if finer and _improves(better := _quantiles(finer)[0], curve):
+        mixture, curve = finer, better
     means = population.moment(1)
     mean = curve.values["bulk_mean"] = float(means.mean())
     sd = curve.unit_errors["bulk_mean"] = float(np.sqrt(population.moment(2).mean() - np.square(mean)))
@@ -65,9 +104,9 @@ def summarise_curve(population: Population, finite_moments: int) -> Summary:
     if finite_moments:
         curve.values["mcse"] = curve.errors["mean"] = curve.errors["bulk_mean"]
         curve.unit_errors["mean"] = sd
-    curve.values["hpd_low"], curve.values["hpd_high"] = _shortest(population)
-    if np.ptp(log_shifts["median"]):
-        curve.values |= mixing(log_shifts["median"])
+    curve.values["hpd_low"], curve.values["hpd_high"] = _shortest(mixture)
+    if np.ptp(median_shifts):
+        curve.values |= mixing(median_shifts)
     return curve
 
 

@@ -1,6 +1,7 @@
 """The figures of a `rates` study."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -8,7 +9,10 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from relistan.families import plotting
-from relistan.families.rates.populations import Lognormal, Population
+from relistan.families.rates import conjugate
+from relistan.families.rates.hierarchical import HierarchicalProblem
+from relistan.families.rates.pooled import PooledProblem
+from relistan.families.rates.populations import Lognormal
 from relistan.families.rates.problem import RatesProblem
 from relistan.families.results import Fitted, Picture
 from relistan.families.wording import points
@@ -25,17 +29,20 @@ def problem_of(fit: Fitted) -> RatesProblem:
     return fit.problem
 
 
-def population_of(fit: Fitted) -> Population:
-    """From thinned draws of the hyperparameters. The sources' rates, which fill most of the file, are not read."""
+def _below(fit: Fitted) -> Callable[[float], float]:
+    """The population's distribution function of the log rate. The sources' rates, which fill the file, are not read."""
     problem = problem_of(fit)
+    if isinstance(problem, PooledProblem) and (exact := problem.posterior):
+        return lambda log_rate: conjugate.mass_between(exact, 0, math.exp(log_rate))
     with xr.open_dataset(fit.draws_file, group="posterior", engine="h5netcdf") as posterior:
         theta = np.column_stack([posterior[scalar.name].values.ravel() for scalar in problem.scalars if scalar.name])
     theta = theta[plotting.spread_over(len(theta), DRAWS)]
-    if problem.law != "none":
-        return problem.population(theta)
-    # One pooled rate has only its draws. A narrow lognormal about each is a kernel estimate of its law.
-    log_rate = np.log(np.maximum(theta[:, 0], 1e-300))
-    return Lognormal(log_rate, np.full(len(theta), max(0.8 * log_rate.std() * len(theta) ** -0.2, 1e-6)))
+    if isinstance(problem, HierarchicalProblem):
+        population = problem.population(theta)
+    else:  # one pooled rate has only its draws. A narrow lognormal about each is a kernel estimate of its law
+        drawn = np.log(np.maximum(theta[:, 0], 1e-300))
+        population = Lognormal(drawn, np.full(len(theta), max(0.8 * drawn.std() * len(theta) ** -0.2, 1e-6)))
+    return lambda log_rate: float(population.cdf(log_rate).mean())
 
 
 def _reach(fit: Fitted) -> tuple[float, float]:
@@ -61,8 +68,7 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
     peaks = []
     for index, (fit, (low, high)) in enumerate(zip(shown, reaches, strict=True)):
         grid = np.sort(np.r_[whole[(whole < low) | (whole > high)], np.linspace(low, high, 90)])
-        population = population_of(fit)
-        below = np.array([population.cdf(log_rate).mean() for log_rate in grid])
+        below = np.array(list(map(_below(fit), grid)))
         per_decade = np.diff(below) / np.diff(grid) * math.log(10)
         peaks.append(per_decade.max())
         density.plot(np.exp((grid[1:] + grid[:-1]) / 2), per_decade, **plotting.line(index))
@@ -81,6 +87,29 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
     )
     rest = f" These are the first {MOST_CURVES} of {len(fits)} variants." * (len(fits) > MOST_CURVES)
     return Picture("population_curves", caption + rest, figure)
+
+
+def prior_and_posterior(fit: Fitted, problem: PooledProblem, axis: str) -> Picture:
+    """The posterior is the prior times the likelihood, so no draws are needed whatever the prior."""
+    prior, sources, values = problem.scalars[0].prior, problem.sources, fit.record.summaries["rate"].values
+    width = values["q975"] - values["q025"]
+    low, high = max(values["q025"] - width, 0), min(values["q975"] + width, 1 if sources.is_binomial else math.inf)
+    rates = low + (high - low) * (np.arange(600) + 0.5) / 600
+    is_inside = (prior.bounds[0] < rates) & (rates < prior.bounds[1])
+    log_prior = np.where(is_inside, prior.log_density(rates), -math.inf)
+    log_lik = problem.log_marginal(rates[:, None], sources.failures.sum(), sources.exposure.sum())
+    posterior, likelihood = (special.softmax(own) / (rates[1] - rates[0]) for own in (log_prior + log_lik, log_lik))
+    figure, (axes,) = plotting.canvas(height=3.4)
+    axes.plot(rates, posterior, label="Posterior", **plotting.line(0))
+    is_central = (values["q05"] <= rates) & (rates <= values["q95"])
+    axes.fill_between(rates[is_central], posterior[is_central], alpha=0.15, lw=0, label="90% interval")
+    if prior.is_proper:
+        axes.plot(rates, np.exp(log_prior), label="Prior", **plotting.line(1))
+    axes.plot(rates, likelihood, label="Likelihood, scaled", **plotting.line(2))
+    top = 1.15 * np.quantile(posterior, 0.99)  # not the highest, as a density can be infinite at zero
+    axes.set(xlabel=axis, ylabel="Density", xlim=(low, high), ylim=(0, max(top, np.quantile(likelihood, 0.99)) * 1.05))
+    plotting.legend(figure, axes)
+    return Picture("posterior", f"How the data move the prior {prior} to the posterior, under {fit.name}.", figure)
 
 
 def source_intervals(fit: Fitted, problem: RatesProblem) -> np.ndarray:

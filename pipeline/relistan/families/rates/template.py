@@ -4,7 +4,7 @@ import math
 import random
 from statistics import NormalDist
 
-from relistan.study.draft import NUMBER, Draft
+from relistan.study.draft import NUMBER, Draft, quoted
 from relistan.study.guesses import time_columns, unit_of
 
 EXAMPLE_TITLE = "Feed pumps at twelve plants"
@@ -19,6 +19,7 @@ units:
 
 model:
   # population: {population}  # how the rate varies between sources, by default; {others}
+  # formula: {formula}  # or how it depends on other columns, by {regression} regression
 
 # The default priors are weak. State what you know in Stan's notation, or by two quantiles.
 priors:
@@ -26,6 +27,8 @@ priors:
 
 ask:
   # new_source: {{failures: 0, {denominator}: 100}}  # the rate of one more source, given its own record
+  # forecast: [100]  # the failures in so {much}, with an upper bound
+  # between: [0.01, 0.1]  # the probability that the rate lies in this range
 """
 
 
@@ -51,6 +54,10 @@ def _guess_source(draft: Draft) -> None:
         draft.doubts.append("No column names the sources, so each row is taken as a source of its own.")
 
 
+def _as_term(column: str) -> str:
+    return column if column.isidentifier() else f"`{column}`"
+
+
 def guess(draft: Draft) -> str:
     """Fills in the draft's roles, and returns the sections that follow `data`."""
     draft.choose("failures", draft.find(FAILURES, NUMBER, NOT_FAILURES), "the number of failures")
@@ -70,5 +77,8 @@ def guess(draft: Draft) -> str:
         population=population,
         others="none pools them" if is_binomial else "or gamma; none pools them",
         parameter="alpha" if is_binomial else "sigma",
+        formula=quoted(" + ".join(map(_as_term, draft.unused()[:3])) or "temperature + supplier"),
+        regression="logistic" if is_binomial else "Poisson",
+        much="many more trials" if is_binomial else "much more exposure",
         denominator="trials" if is_binomial else "exposure",
     )

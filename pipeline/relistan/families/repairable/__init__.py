@@ -1,7 +1,8 @@
-"""Systems that are repaired and fail again, as power-law Poisson processes."""
+"""Systems that are repaired and fail again, as Poisson or renewal processes."""
 
 from relistan.families.interface import Family
 from relistan.families.repairable.options import Ask, Model, Roles
 from relistan.families.repairable.problem import RepairableProblem
 
-FAMILY = Family(Roles, Model, Ask, ("count_mean", "count_sd", "shape_mean", "shape_sd"), RepairableProblem)
+PARAMETERS = ("count_mean", "count_sd", "shape_mean", "shape_sd", "slope", "gap_shape", "down_mean", "down_shape")
+FAMILY = Family(Roles, Model, Ask, PARAMETERS, RepairableProblem)

@@ -79,6 +79,8 @@ def cumulative_failures(fit: Fitted, process: Process) -> Picture:
         f"Cumulative failures against the fit of {fit.name}. A unit counts only while it is watched. "
         "The interval is that of the expected count, so the observed one may stray outside it."
     )
+    if process.gap_shape is not None:
+        caption += " The fit is the long-run trend, from which a renewing unit's count keeps a small, steady distance."
     if units > 1:
         panels[0].set_title(f"All {units:,} units")
         _draw_units(panels[1], panels[2], process)
@@ -106,15 +108,17 @@ def _draw_law(axes: Axes, draws: np.ndarray, name: str) -> None:
 
 
 def new_unit(fit: Fitted) -> list[Picture]:
-    """Nothing, if shape and scale are both fixed."""
-    laws = {own: fit.posterior.get(f"new_{own}", fit.posterior[own]).values for own in ("shape", "scale")}
+    """Nothing, if shape and scale are both fixed, or the process has neither."""
+    names = [name for name in ("shape", "scale") if name in fit.posterior]
+    laws = {own: fit.posterior.get(f"new_{own}", fit.posterior[own]).values for own in names}
     laws = {name: draws for name, draws in laws.items() if draws.min() < draws.max()}
     if not laws:
         return []
     figure, panels = plotting.canvas(1, len(laws), 3.1)
     meanings = {
         "shape": "A shape below 1 means that failures grow rarer, and above 1 more frequent.",
-        "scale": "The scale is the time by which a unit expects one failure.",
+        "scale": "The scale is the time by which a unit expects one "
+        + ("shock, of which a failure takes gap_shape." if "gap_shape" in fit.posterior else "failure."),
     }
     for axes, (name, draws) in zip(panels, laws.items(), strict=True):
         _draw_law(axes, draws, "Shape" if name == "shape" else _time_axis(fit, "Scale"))
@@ -140,6 +144,36 @@ def job_reliability(fit: Fitted, process: Process, job: Job) -> Picture:
     length, units = with_unit(given(job.length, 4), fit.study.units.time), counted(len(process.count), "unit")
     caption = f"The probability that a job of length {length} on {units} meets no failure, under {fit.name}."
     return Picture("job_reliability", caption, figure)
+
+
+def reliability(fit: Fitted, process: Process, lengths: list[float]) -> Picture:
+    ahead = 1.25 * max(lengths) * np.linspace(0, 1, STEPS + 1) ** 1.5
+    figure, (axes,) = plotting.canvas(height=3.3)
+    _band(axes, ahead, 100 * np.array([process.reliability(length).prod(axis=0) for length in ahead]), "Median")
+    asked = [100 * points(fit.record.summaries[f"reliability[{shown(length)}]"])[1] for length in lengths]
+    axes.plot(lengths, asked, "o", color=INK, label="Times asked for")
+    axes.set(xlabel=_time_axis(fit, "Time from now"), ylabel="Reliability (%)", xlim=(0, ahead[-1]))
+    axes.grid(axis="y")
+    plotting.legend(figure, axes)
+    whose = "the unit does not fail" if len(process.count) == 1 else f"none of the {len(process.count):,} units fails"
+    return Picture("reliability", f"The probability that {whose} after its record ends, under {fit.name}.", figure)
+
+
+def gaps(fit: Fitted, process: Process) -> Picture:
+    """Kaplan and Meier's estimate allows for the open gaps, which tend to be the long ones."""
+    seen, fewer = process.seen, process.thinned(max(1, process.count.shape[1] // 100))
+    fitted = np.median(fewer.gap_cdf(*seen.spans(slice(None))), axis=1)
+    order = np.argsort(fitted, kind="stable")
+    failed = seen.failures[order] > 0
+    left = np.cumprod(1 - failed / np.arange(len(order), 0, -1))
+    observed = 1 - (left + np.r_[1, left[:-1]]) / 2
+    figure, (axes,) = plotting.canvas(height=3.8)
+    axes.plot([0, 1], [0, 1], color=GREY, ls="--", label="A perfect fit")
+    axes.plot(fitted[order][failed], observed[failed], "o", color=BLUE, ms=3.5, label="A gap between failures")
+    axes.set(xlabel="Fitted probability of a shorter gap", ylabel="Observed share of shorter gaps")
+    plotting.legend(figure, axes)
+    caption = f"The gaps between failures against the law that {fit.name} gives them, allowing for each unit's rate."
+    return Picture("gaps", caption, figure)
 
 
 def predictive_check(fit: Fitted, seen: Stretches, check: Check) -> Picture:

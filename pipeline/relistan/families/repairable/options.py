@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from relistan.study.schema import Many, NonNegative, Positive, Section, Source, one_of
 
@@ -12,6 +12,8 @@ Sharing = Annotated[Literal["common", "varying"], one_of()]
 class Roles(Source):
     unit: str | None = None
     time: str | None = None
+    uptime: str | None = None  # in place of `time`: the time in service since the unit's previous row
+    downtime: str | None = None
     event: str | None = None
     censored: str | None = None
     start: str | None = None
@@ -24,14 +26,21 @@ class Roles(Source):
 
     @model_validator(mode="after")
     def _times_or_counts(self) -> Self:
-        timed, counted = self.time and not (self.end or self.failures), self.end and self.failures
-        if not (timed or (counted and not (self.time or self.event))):
+        if self.uptime and (self.time or self.start):
+            raise ValueError("`uptime` is added up to each unit's age, so it stands in place of `time` and `start`")
+        timed = (self.time or self.uptime) and not (self.end or self.failures)
+        counted = self.end and self.failures and not (self.time or self.uptime or self.event)
+        if counted and self.downtime:
+            raise ValueError("`downtime` is that of one repair, so it needs a row per failure, and not counts")
+        if not (timed or counted):
             raise ValueError("name either `time` and `event` (a row per failure), or `end` and `failures` (per period)")
         return self
 
 
 class Model(Section):
-    process: Annotated[Literal["power_law", "homogeneous"], one_of()] = "power_law"
+    process: Annotated[
+        Literal["power_law", "homogeneous", "log_linear", "renewal", "modulated"], one_of(("loglinear", "log_linear"))
+    ] = "power_law"
     shape: Sharing = "common"
     scale: Sharing | None = None
     horizon: Positive | None = None
@@ -44,3 +53,4 @@ class Job(Section):
 
 class Ask(Section):
     job: Job | None = None
+    reliability: Many[Positive] = Field(default_factory=list)

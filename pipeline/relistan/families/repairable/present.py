@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from relistan.families.interface import shown
+from relistan.families.plotting import spread_over
 from relistan.families.repairable import figures
 from relistan.families.repairable.options import Job
 from relistan.families.repairable.predictive import Check, check_periods
@@ -27,7 +28,27 @@ from relistan.families.wording import (
 )
 
 POINTS = (0.05, 0.5, 0.95)
+STEADY = ("homogeneous", "renewal")
 MOST_STARTS = 5  # in a sentence
+DRAWS = (200, 2000)  # it takes the fewer as the rows grow past CELLS / 2000
+CELLS = 1_000_000
+
+
+def _process(fit: Fitted, problem: RepairableProblem) -> Process:
+    total = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
+    kept = spread_over(total, int(np.clip(CELLS // problem.rows, *DRAWS)))
+    size = len(problem.stretches.labels), len(kept)
+
+    def drawn(name: str) -> np.ndarray:
+        return fit.posterior[name].values.reshape(total, -1)[kept].T
+
+    if problem.kind == "log_linear":
+        count = np.broadcast_to(drawn("count" if problem.varying_scale else "count_mean"), size)
+        return Process(problem.stretches, problem.horizon, count, np.ones(size), drawn("slope")[0])
+    shape, gap_shape = np.broadcast_to(drawn("shape"), size), drawn("gap_shape")[0] if problem.is_renewing else None
+    shocks = np.exp(shape * (np.log(problem.horizon) - np.log(np.maximum(drawn("scale"), 1e-300))))
+    count = shocks if gap_shape is None else shocks / gap_shape
+    return Process(problem.stretches, problem.horizon, count, shape, None, gap_shape)
 
 
 def _moment(time: float, unit: str) -> str:
@@ -35,31 +56,52 @@ def _moment(time: float, unit: str) -> str:
 
 
 def _trend(fit: Fitted, problem: RepairableProblem) -> list[str]:
-    """The verdict follows the 90% interval of the shape, or of the units' mean shape."""
-    if problem.is_homogeneous:
-        return ["This model holds the failure rate constant, so it says nothing of a trend."]
-    summary = fit.record.summaries["shape_mean"]
-    low, shape, high = points(summary)
+    """The verdict follows the 90% interval of the slope, of the shape, or of the units' mean shape."""
+    if problem.kind in STEADY:
+        rate = "long-run failure rate" if problem.is_renewing else "failure rate"
+        return [f"This model holds the {rate} constant, so it says nothing of a trend."]
+    key, level, name, unit = "shape_mean", 1, "mean shape" if problem.varying_shape else "shape", ""
+    if problem.kind == "log_linear":
+        key, level, name, unit = "slope", 0, "slope", per(fit.study.units.time)
+    summary = fit.record.summaries[key]
+    low, value, high = points(summary)
     if low == high:
-        trend = "fall" if shape < 1 else "rise" if shape > 1 else "stay constant"
-        return [f"The shape is fixed at {given(shape)}, so the failure rate is assumed to {trend}."]
+        trend = "fall" if value < level else "rise" if value > level else "stay constant"
+        return [f"The {name} is fixed at {given(value)}, so the failure rate is assumed to {trend}."]
     if not problem.stretches.failures.any():
         return ["Without failures, the data cannot show a trend."]
-    verdict = "is falling" if high < 1 else "is rising" if low > 1 else "shows no clear trend"
-    falling = float((fit.posterior["shape_mean"].values < 1).mean())
-    side, effect, share = ("below", "rarer", falling) if shape < 1 else ("above", "more frequent", 1 - falling)
-    name = "mean shape" if problem.varying_shape else "shape"
-    return [
-        f"The failure rate {verdict}: {name} {estimate(summary)}.",
-        f"The probability is {chance(share)} that the {name} is {side} 1, so that failures grow {effect}.",
+    verdict = "is falling" if high < level else "is rising" if low > level else "shows no clear trend"
+    falling = float((fit.posterior[key].values < level).mean())
+    side, effect, share = ("below", "rarer", falling) if value < level else ("above", "more frequent", 1 - falling)
+    found = [
+        f"The failure rate {verdict}: {name} {estimate(summary, unit)}.",
+        f"The probability is {chance(share)} that the {name} is {side} {level}, so that failures grow {effect}.",
     ]
+    if problem.kind == "log_linear" and not low <= 0 <= high:
+        time = with_unit(number(np.log(2) / abs(value), 2), fit.study.units.time or "units of time")
+        found[0] += f" It {'halves' if value < 0 else 'doubles'} in {time}."
+    return found
+
+
+def _repair_effect(fit: Fitted) -> str:
+    summary = fit.record.summaries["gap_shape"]
+    low, value, high = points(summary)
+    if low == high:
+        return f"The gap shape is fixed at {given(value)}."
+    verdict = "A repair has no clear effect on how soon the next failure comes"
+    if low > 1:
+        verdict = "A unit is less likely to fail just after a repair, so failures are more regular than chance"
+    elif high < 1:
+        verdict = "A unit is more likely to fail just after a repair, so failures come in clusters"
+    return f"{verdict}: gap shape {estimate(summary)}, where 1 is a Poisson process."
 
 
 def _level(process: Process, problem: RepairableProblem, unit: str) -> str:
     last = process.seen.end.max()
     low, rate, high = np.quantile(process.intensity(last).mean(axis=0), POINTS)
-    whose = "the failure rate" if len(process.count) == 1 else "the average unit's failure rate"
-    subject = whose.capitalize() if problem.is_homogeneous else f"At {_moment(last, unit)}, where the data end, {whose}"
+    whose = "the" if len(process.count) == 1 else "the average unit's"
+    whose += " long-run failure rate" if problem.is_renewing else " failure rate"
+    subject = whose.capitalize() if problem.kind in STEADY else f"At {_moment(last, unit)}, where the data end, {whose}"
     if not process.seen.failures.any():
         return f"{subject} is below {number(high, 2)} {per(unit)}, with 95% probability."
     gap = with_unit(number(1 / rate, 2), unit or "units of time")
@@ -89,6 +131,28 @@ def _job(fit: Fitted, job: Job, units: int) -> str:
     needs = f" that needs all {units:,} units" * (units > 1)
     length = with_unit(given(job.length, 4), unit)
     return f"A job of length {length}{needs} meets no failure with probability {listed(parts)}."
+
+
+def _from_now(fit: Fitted, lengths: list[float], units: int) -> str:
+    parts = [
+        f"{estimate(fit.record.summaries[f'reliability[{shown(length)}]'], show=percent)} "
+        f"for {with_unit(given(length, 4), fit.study.units.time or 'units of time')}"
+        for length in (lengths if len(lengths) <= MOST_STARTS else [min(lengths), max(lengths)])
+    ]
+    subject = "From the end of its record, the unit runs"
+    if units > 1:
+        subject = f"From the ends of their records, all {units:,} units run"
+    return f"{subject} without a failure with probability {listed(parts)}."
+
+
+def _availability(fit: Fitted, problem: RepairableProblem) -> str:
+    summaries, seen = fit.record.summaries, problem.stretches
+    whose = "unit" if len(seen.labels) == 1 else "average unit"
+    when = "In the long run" if problem.kind in STEADY else "At that failure rate"
+    return (
+        f"{when}, the {whose}'s availability is {estimate(summaries['availability'], show=percent)}. A repair takes "
+        f"{estimate(summaries['down_mean'], fit.study.units.time)} on average, from {len(seen.repairs):,} on record."
+    )
 
 
 def _misfit(fit: Fitted, check: Check) -> list[str]:
@@ -127,15 +191,24 @@ def present(results: Results) -> Presentation:
     fit = results.lead
     assert fit and isinstance(fit.problem, RepairableProblem)
     problem = fit.problem
-    process, unit = Process.of(fit, problem), fit.study.units.time
-    check = check_periods(process)
+    process, unit = _process(fit, problem), fit.study.units.time
     trend, level = _trend(fit, problem), _level(process, problem, unit)
     # Where no trend was estimated, the rate itself is the news.
     answer = [*trend, level] if len(trend) > 1 else [level, *trend]
+    if len(process.seen.repairs):
+        answer.insert(answer.index(level) + 1, _availability(fit, problem))
+    if problem.is_renewing and process.seen.failures.any():
+        answer.append(_repair_effect(fit))
     answer.append(_basis(process, problem, unit))
     pictures = [figures.cumulative_failures(fit, process), *figures.new_unit(fit)]
     if problem.job:
         answer.append(_job(fit, problem.job, len(process.count)))
         pictures.append(figures.job_reliability(fit, process, problem.job))
+    if problem.lengths:
+        answer.append(_from_now(fit, problem.lengths, len(process.count)))
+        pictures.append(figures.reliability(fit, process, problem.lengths))
+    if problem.is_renewing:  # its counts by period are not Poisson
+        return Presentation(answer, [], [*pictures, figures.gaps(fit, process)])
+    check = check_periods(process)
     pictures.append(figures.predictive_check(fit, process.seen, check))
     return Presentation(answer, _misfit(fit, check), pictures, [_check_table(fit, check)])

@@ -2,29 +2,45 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import betaln, gammaln, xlogy
+from scipy.special import gammaln, xlogy
 
+from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
 from relistan.families.interface import FAR, Draws, Problem, Quantity, Scalar, blocks, shown
+from relistan.families.repairable import pointwise, repairs
 from relistan.families.repairable.options import Ask, Model, Roles
+from relistan.families.repairable.process import Process
 from relistan.families.repairable.records import read_stretches
 from relistan.study.choices import PriorChoices
 from relistan.study.priors import Prior
 from relistan.study.table import Table
+
+SLOPE, GAP_SHAPE, DOWN = 4, 5, slice(6, 8)  # places in theta
+LOG_ZERO = -1e100  # an infinite one would leave no gradient
 
 
 class RepairableProblem(Problem):
     program = "repairable"
 
     def __init__(self, table: Table, roles: Roles, model: Model, ask: Ask, priors: PriorChoices, unit: str) -> None:
-        self.stretches = seen = read_stretches(table, roles)
-        self.job = ask.job
-        self.is_homogeneous = model.process == "homogeneous"
-        self.varying_shape = model.shape == "varying" and not self.is_homogeneous
+        self.kind = model.process
+        self.is_renewing = self.kind in ("renewal", "modulated")
+        self.has_shape = self.kind in ("power_law", "modulated")
+        self.stretches = seen = read_stretches(table, roles, self.kind * self.is_renewing)
+        self.job, self.lengths = ask.job, list(dict.fromkeys(ask.reliability))
+        if self.job and self.is_renewing:
+            raise InputError(
+                f"key 'ask.job': under the {self.kind} process a job's chance depends on the last failure before it, "
+                "which is not yet known. Use `ask.reliability`, which starts now, and leave `job` empty here."
+            )
+        if self.kind == "log_linear" and model.shape == "varying":
+            raise InputError("key 'model.shape': a log_linear process has one slope for all units. Set it to common.")
+        self.varying_shape = model.shape == "varying" and self.has_shape
         self.varying_scale = (model.scale or ("varying" if len(seen.labels) > 1 else "common")) == "varying"
         # A stated prior on the count is per unit of time, unless it says otherwise. Defaults follow the data.
         is_stated = priors.states("count_mean") or priors.states("count_sd")
@@ -32,8 +48,10 @@ class RepairableProblem(Problem):
         if not 1e-12 < self.horizon / seen.end.max() < 1e12:
             raise InputError("key 'model.horizon' is far from the times in the table. Give it in the same unit.")
         self.scalars = self._scalars(priors)
-        self.effects = len(seen.labels) if self.varying_shape else 0
+        self._sampled_counts = len(seen.labels) * (self.is_renewing and self.varying_scale)
+        self.effects = self._sampled_counts + len(seen.labels) * self.varying_shape
         self.rows = len(seen.end)
+        self.tested_items = self.rows + len(seen.repairs)
         self.loo_unit = "one stretch of a unit's time, up to a failure" if seen.is_timed else "one unit's period"
         self.loo_weights = np.ones(self.rows)
 
@@ -42,14 +60,21 @@ class RepairableProblem(Problem):
         count = (seen.failures.sum() + 0.5) / (seen.end - seen.start).sum() * self.horizon
         # The count by a horizon far from the data is the less certain, as it depends on the shape.
         width = 2 + abs(math.log(self.horizon / seen.end.max()))
-        scalars = [Scalar.absent()] * 4
+        scalars = [Scalar.absent(0.0 if d == SLOPE else 1.0) for d in range(DOWN.stop)]
         scalars[0] = Scalar.choose(priors, "count_mean", Prior("lognormal", (math.log(count), width)), count)
         if self.varying_scale:
             scalars[1] = Scalar.choose(priors, "count_sd", Prior("exponential", (1 / count,)), count / 3)
-        if not self.is_homogeneous:
+        if self.has_shape:
             scalars[2] = Scalar.choose(priors, "shape_mean", Prior("lognormal", (0, 0.7)), 1)
         if self.varying_shape:
             scalars[3] = Scalar.choose(priors, "shape_sd", Prior("normal", (0, 0.3)), 0.1)
+        if self.kind == "log_linear":
+            span, anywhere = float(seen.end.max()), (-math.inf, math.inf)
+            scalars[SLOPE] = Scalar.choose(priors, "slope", Prior("normal", (0, 2.5 / span)), 0, 1 / span, (), anywhere)
+        if self.is_renewing:
+            scalars[GAP_SHAPE] = Scalar.choose(priors, "gap_shape", repairs.GAMMA_SHAPE, 1)
+        if len(seen.repairs):
+            scalars[DOWN] = repairs.scalars(seen.repairs, priors)
         return scalars
 
     def _knees(self) -> np.ndarray:
@@ -60,8 +85,8 @@ class RepairableProblem(Problem):
 
     def starts(self) -> list[np.ndarray]:
         (start,) = super().starts()
-        ratio = np.exp(start[1::2]) / self._knees()
-        start[1::2] = ratio + np.log(-np.expm1(-ratio))
+        ratio = np.exp(start[[1, 3]]) / self._knees()
+        start[[1, 3]] = ratio + np.log(-np.expm1(-ratio))
         return [start]
 
     def _own_shapes(self) -> np.ndarray:
@@ -84,7 +109,7 @@ class RepairableProblem(Problem):
         periods, period_of = np.unique(keys, axis=0, return_inverse=True)
         edge_unit, edge_time, edge_sign = seen.edges()
         constant = xlogy(seen.failures, seen.end) if seen.is_timed else gammaln(seen.failures + 1)
-        return {
+        own = {
             "varying_scale": int(self.varying_scale),
             "U": len(seen.labels),
             "G": shapes,
@@ -96,84 +121,148 @@ class RepairableProblem(Problem):
             "period_shape": periods[:, 0].astype(int) + 1,
             "period_failures": np.bincount(period_of, seen.failures[later]),
             "period_log_ratio": periods[:, 1],
-            "E": int((edge_time > 0).sum()),
-            "edge_unit": edge_unit[edge_time > 0] + 1,
-            "edge_log_time": np.log(edge_time[edge_time > 0] / self.horizon),
-            "edge_sign": edge_sign[edge_time > 0],
+            "E": len(edge_time),
+            "edge_unit": edge_unit + 1,
+            "edge_log_time": np.log(edge_time / self.horizon),
+            "edge_sign": edge_sign,
             "knee": self._knees(),
-            "guess": self._own_shapes() if self.effects else [],
-            "information": seen.by_unit(seen.failures) if self.effects else [],
+            "guess": self._own_shapes() if self.varying_shape else [],
+            "information": seen.by_unit(seen.failures) if self.varying_shape else [],
+            "repairs": len(seen.repairs),
+            "sum_down": seen.repairs.sum(),
+            "sum_log_down": np.log(seen.repairs).sum(),
             "log_constant": -constant.sum(),
         }
+        return own | self._slope_data() | self._gap_data()
 
-    def _shapes(self, draws: Draws) -> np.ndarray:
-        return np.broadcast_to(draws["shape"], (*draws["shape"].shape[:-1], len(self.stretches.labels)))
+    def _slope_data(self) -> dict[str, Any]:
+        seen, is_log_linear = self.stretches, self.kind == "log_linear"
+        counted = (seen.failures > 0) & (is_log_linear and not seen.is_timed)
+        spans, span_of = np.unique((seen.end - seen.start)[counted], return_inverse=True)
+        return {
+            "horizon": self.horizon * is_log_linear,
+            "sum_time": seen.failures @ (seen.end if seen.is_timed else seen.start) / self.horizon,
+            "L": len(spans),
+            "span": spans / self.horizon,
+            "span_failures": np.bincount(span_of, seen.failures[counted]),
+        }
 
-    def growth(self, shape: np.ndarray, start: Any, end: Any) -> np.ndarray:
-        """The failures expected between two times, for each one expected by the horizon."""
-        return (end / self.horizon) ** shape - (start / self.horizon) ** shape
+    @np.errstate(divide="ignore")
+    def _gap_data(self) -> dict[str, Any]:
+        seen = self.stretches
+        gaps = (seen.end > seen.start) & self.is_renewing
+        unit, start, end = seen.spans(gaps)
+        return {
+            "K": self._sampled_counts,
+            "log_last_seen": np.maximum(np.log(seen.last_seen / self.horizon), LOG_ZERO)[: self._sampled_counts],
+            "R": len(unit),
+            "gap_unit": unit + 1,
+            "gap_failed": seen.failures[gaps],
+            "gap_log_end": np.log(end / self.horizon),
+            "gap_log_ratio": np.maximum(np.log(start / end), LOG_ZERO),
+        }
 
-    def _conditional(self, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
-        """The gamma shape and rate of each unit's count, given its data."""
-        seen, theta, shape = self.stretches, draws["theta"], self._shapes(draws)
-        rate = np.broadcast_to(theta[..., [0]] / theta[..., [1]] ** 2, shape.shape).copy()
-        for unit, time, sign in zip(*seen.edges(), strict=True):
-            rate[..., unit] += sign * (time / self.horizon) ** shape[..., unit]
-        return (theta[..., [0]] / theta[..., [1]]) ** 2 + seen.by_unit(seen.failures), rate
+    def process(self, draws: Draws) -> Process:
+        """Of merged draws. Counts that were integrated out are meaningless here until `with_effects` has drawn them."""
+        theta = draws["theta"].T
+        shape = np.broadcast_to(draws["shape"].T, (len(self.stretches.labels), theta.shape[1]))
+        if "count" in draws:
+            count = draws["count"].T
+        elif self._sampled_counts:
+            count = theta[0] * np.exp(draws["log_count_ratio"].T)
+        else:  # one scale for all
+            shocks = theta[GAP_SHAPE] if self.is_renewing else 1
+            count = (shocks * theta[0]) ** (shape / theta[2]) / shocks
+        slope = theta[SLOPE] if self.kind == "log_linear" else None
+        return Process(
+            self.stretches, self.horizon, count, shape, slope, theta[GAP_SHAPE] if self.is_renewing else None
+        )
+
+    def with_effects(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        if not self.varying_scale:
+            return draws
+        process, seen = self.process(draws), self.stretches
+        if self._sampled_counts:
+            return draws | {"count": process.count.T}
+        mean, sd = draws["theta"].T[:2, :, None]
+        rate = mean / sd**2 + process.exposure().T
+        return draws | {"count": rng.gamma((mean / sd) ** 2 + seen.by_unit(seen.failures)) / rate}
 
     @np.errstate(over="ignore", divide="ignore")
     def quantities(self, draws: Draws, rng: np.random.Generator) -> list[Quantity]:
-        theta, shape, units = draws["theta"], self._shapes(draws), {"unit": self.stretches.labels}
-        count_mean, count_sd, shape_mean, shape_sd = np.moveaxis(theta, -1, 0)
-        found = [Quantity(scalar.name, theta[..., d]) for d, scalar in enumerate(self.scalars) if scalar.name]
+        size = draws["theta"].shape[:2]
+        merged = {name: values.reshape(math.prod(size), *values.shape[2:]) for name, values in draws.items()}
+        theta, process = merged["theta"].T, self.process(self.with_effects(merged, rng))
+        found = self._answers(process, theta)
+        found += [Quantity(scalar.name, theta[d]) for d, scalar in enumerate(self.scalars) if scalar.name]
+        found += self._of_units(process, theta, rng)
+        return [replace(own, values=own.values.reshape(*size, *own.values.shape[1:])) for own in found]
+
+    def _answers(self, process: Process, theta: np.ndarray) -> list[Quantity]:
+        found, labels = [], self.stretches.labels
+        if self.job:
+            starts = list(dict.fromkeys(self.job.start))
+            chances = np.column_stack([process.job_reliability(start, self.job.length) for start in starts])
+            found.append(Quantity("job_reliability", chances, {"start": list(map(shown, starts))}, "answer"))
+        if self.lengths:
+            each = np.array([process.reliability(length) for length in self.lengths]).T
+            lengths = {"length": list(map(shown, self.lengths))}
+            found.append(Quantity("reliability", each.prod(axis=1), lengths, "answer"))
+            found += [Quantity("unit_reliability", each, {"unit": labels} | lengths, "effect")] * (len(labels) > 1)
+        if len(self.stretches.repairs):
+            found.append(Quantity("availability", process.availability(theta[DOWN][0]), role="answer"))
+        return found
+
+    def _of_units(self, process: Process, theta: np.ndarray, rng: np.random.Generator) -> list[Quantity]:
+        """Each unit's shape and scale, and those of a new one. A log-linear process has neither, but only counts."""
+        (count_mean, count_sd, shape_mean, shape_sd), units = theta[:4], {"unit": self.stretches.labels}
 
         def scale(count: np.ndarray, shape: np.ndarray) -> np.ndarray:
-            return self.horizon * count ** (-1 / shape)
+            return self.horizon * (theta[GAP_SHAPE] * count) ** (-1 / shape)
 
         def member(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
             return rng.gamma((mean / sd) ** 2, sd**2 / mean)
 
+        if self.kind == "log_linear":
+            if not self.varying_scale:
+                return []
+            new_count = Quantity("new_count", member(count_mean, count_sd), role="answer")
+            return [new_count, Quantity("count", process.count.T, units, "effect")]
         new_shape = member(shape_mean, shape_sd) if self.varying_shape else shape_mean
+        found = [Quantity("shape", shape_mean)]
         if self.varying_shape:
-            found += [Quantity("new_shape", new_shape, role="answer"), Quantity("shape", shape, units, "effect")]
+            found = [
+                Quantity("new_shape", new_shape, role="answer"),
+                Quantity("shape", process.shape.T, units, "effect"),
+            ]
+        if not self.varying_scale:
+            return [*found, Quantity("scale", scale(count_mean, shape_mean))]
+        new_scale = Quantity("new_scale", scale(member(count_mean, count_sd), new_shape), role="answer")
+        return [*found, new_scale, Quantity("scale", scale(process.count, process.shape).T, units, "effect")]
+
+    def _pointwise(self, draws: Draws, integrated: bool) -> Iterator[np.ndarray]:
+        """Each stretch together with the repair that follows it."""
+        theta, process, downtime = draws["theta"].T, self.process(draws), self.stretches.downtime
+        parts = list(blocks(self.rows, theta.shape[1]))
+        if integrated:
+            running = pointwise.given_other_stretches(process, theta[0], theta[1])
         else:
-            found.append(Quantity("shape", shape_mean))
-        if self.varying_scale:
-            gamma_shape, gamma_rate = self._conditional(draws)
-            count = rng.gamma(gamma_shape) / gamma_rate
-            found.append(Quantity("new_scale", scale(member(count_mean, count_sd), new_shape), role="answer"))
-            found.append(Quantity("scale", scale(count, shape), units, "effect"))
-        else:
-            count = count_mean[..., None] ** (shape / shape_mean[..., None])
-            found.append(Quantity("scale", scale(count_mean, shape_mean)))
-        if self.job:
-            starts = list(dict.fromkeys(self.job.start))
-            expected = [(count * self.growth(shape, start, start + self.job.length)).sum(axis=-1) for start in starts]
-            coords = {"start": list(map(shown, starts))}
-            found.insert(0, Quantity("job_reliability", np.exp(-np.stack(expected, axis=-1)), coords, "answer"))
-        return found
+            running = (pointwise.given_counts(process, rows) for rows in parts)
+        for rows, block in zip(parts, running, strict=True):
+            yield block if downtime is None else block + repairs.log_lik(downtime[rows], *theta[DOWN])
 
     def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
-        """With a varying scale, each stretch is predicted from the unit's others, its count integrated out."""
-        seen, theta, shapes = self.stretches, draws["theta"], self._shapes(draws).T
-        gamma_shape, gamma_rate = (part.T for part in self._conditional(draws))
-        for rows in blocks(self.rows, len(theta)):
-            unit, x, end = seen.unit[rows], seen.failures[rows, None], seen.end[rows, None]
-            shape = shapes[unit]
-            growth = self.growth(shape, seen.start[rows, None], end)
-            if seen.is_timed:
-                placed = xlogy(x, shape) + xlogy(x * shape, end / self.horizon) - xlogy(x, end)
-            else:
-                placed = xlogy(x, growth) - gammaln(x + 1)
-            if self.varying_scale:
-                a = np.maximum(gamma_shape[unit] - x, (theta[:, 0] / theta[:, 1]) ** 2)
-                rate = gamma_rate[unit]
-                rest = np.maximum(rate - growth, theta[:, 0] / theta[:, 1] ** 2)
-                rising = np.where(x > 0, gammaln(np.maximum(x, 1)) - betaln(a, np.maximum(x, 1)), 0)
-                yield placed + rising - x * np.log(rate) - a * np.log1p(growth / rest)
-            else:
-                log_count = np.log(theta[:, 0]) * shape / theta[:, 2]
-                yield placed + x * log_count - np.exp(log_count) * growth
+        """Where counts are integrated out, each stretch is predicted from the unit's others."""
+        return self._pointwise(draws, self.varying_scale and not self._sampled_counts)
+
+    def total_log_lik(self, draws: Draws) -> np.ndarray | None:
+        if not self.varying_scale:
+            return None
+        return np.sum([block.sum(axis=0) for block in self._pointwise(draws, False)], axis=0)
+
+    def places(self, draws: Draws) -> Iterator[Places]:
+        yield from pointwise.places(self.process(draws))
+        yield from repairs.places(self.stretches.repairs, *draws["theta"].T[DOWN])
 
     def warnings(self, summaries: dict[str, Summary]) -> list[str]:
         seen, found = self.stretches, []
@@ -184,6 +273,9 @@ class RepairableProblem(Problem):
         for start in self.job.start if self.job else []:
             if self.job and start + self.job.length > FAR * seen.end.max():
                 found.append(f"job_reliability[{shown(start)}] extrapolates far: the data end at {seen.end.max():g}.")
+        for length in self.lengths:
+            if length > (FAR - 1) * seen.end.max() and self.kind not in ("homogeneous", "renewal"):
+                found.append(f"reliability[{shown(length)}] extrapolates far: the data end at {seen.end.max():g}.")
         return found
 
     def facts(self) -> dict[str, str]:
@@ -193,5 +285,6 @@ class RepairableProblem(Problem):
             "failures": f"{seen.failures.sum():,} ({'at exact times' if seen.is_timed else 'counted by period'})",
             "units without failures": f"{(seen.by_unit(seen.failures) == 0).sum():,}",
             "total exposure": f"{(seen.end - seen.start).sum():,.10g}",
+            **({"repairs with a down time": f"{len(seen.repairs):,}"} if len(seen.repairs) else {}),
             "horizon": f"{self.horizon:.6g}",
         }

@@ -3,11 +3,12 @@
 import math
 import random
 
-from relistan.study.draft import NUMBER, Draft, words
+from relistan.study.draft import NUMBER, Draft, quoted, words
 from relistan.study.guesses import assume_all_failed, guess_status, time_columns, unit_of
 
 EXAMPLE_TITLE = "Air compressors"
 UNIT = "unit|system|machine|serial|asset|equipment|engine|vehicle|truck|pump|compressor|aircraft|tag|^id$"
+DOWNTIME = r"downtime|down|ttr|to repair|repair (time|hours|days|minutes)"
 COUNTS = "failures|events|repairs|faults|breakdowns|count"
 LAST_FAILURE = "Each unit is then watched only to its last failure. Add a row for when watching ended, with event 0."
 
@@ -25,6 +26,7 @@ priors:
 
 ask:
   # job: {{length: 10, start: [1000]}}  # the chance that no unit fails during a job
+  # reliability: [100]  # the chance that no unit fails for so long after its record ends
 
 # Each variant is fitted, and they are compared. The report speaks of the first.
 variants:
@@ -32,6 +34,14 @@ variants:
     model: {{process: power_law}}
   no_trend:
     model: {{process: homogeneous}}
+  # log_linear:  # a rate that changes by the same factor in equal times
+  #   model: {{process: log_linear}}
+{renewing}"""
+RENEWING = """\
+  # renewal:  # each repair makes the unit as good as new
+  #   model: {process: renewal}
+  # modulated:  # a trend, and an effect of each repair
+  #   model: {process: modulated}
 """
 
 
@@ -58,9 +68,10 @@ def guess(draft: Draft) -> str:
         draft.choose("unit", units, "the unit's name")
     if len(starts := draft.find("start|from|begin|entry", NUMBER)) == 1:
         draft.take("start", starts[0], "the age from which the row's unit was watched")
+    downs = draft.find(DOWNTIME, NUMBER)
     ages = time_columns(draft) or draft.find("end|to|stop", NUMBER)
-    if gaps := [column for column in ages if {"between", "since", "gap"} & set(words(column).split())]:
-        draft.doubts.append(f"'{gaps[0]}' may hold the times between failures. Add them up to each unit's age.")
+    if gaps := [column for column in ages if {"between", "since", "gap", "up", "uptime"} & set(words(column).split())]:
+        draft.doubts.append(f"'{gaps[0]}' may hold the times between failures. If so, name it as `uptime`, not `time`.")
         ages = [column for column in ages if column not in gaps]
     if counts := _count_columns(draft):
         age = draft.choose("end", ages, "the unit's age at the end of the period")
@@ -69,9 +80,15 @@ def guess(draft: Draft) -> str:
         age = draft.choose("time", ages, "the unit's age at a failure, or when watching ended")
         if not guess_status(draft, "event"):
             assume_all_failed(draft, "event", LAST_FAILURE)
+        if len(downs) == 1 and unit_of(downs[0]) == unit_of(age or "") and age:
+            draft.take("downtime", downs[0], "the time that each repair took, which gives the availability")
+            draft.doubts.append(f"'{age}' is taken to count only time in service, and not the repairs.")
+        elif downs:
+            draft.offers.append(f"downtime: {quoted(downs[0])}  # gives the availability, if in the same unit of time")
     if not units and (draft.unused() or not draft.table.columns):
         draft.ask_for(
             "unit", "name the column with the unit's name, or delete this key for a lone unit.", draft.unused()
         )
     draft.unit = unit_of(age or "")
-    return SECTIONS.format(unit=f"time: {draft.unit}" if draft.unit else "# time: hours")
+    unit = f"time: {draft.unit}" if draft.unit else "# time: hours"
+    return SECTIONS.format(unit=unit, renewing="" if counts else RENEWING)
