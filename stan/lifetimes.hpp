@@ -2,7 +2,7 @@
 #include <stan/model/model_header.hpp>
 
 #include "kernels/coefficients.hpp"
-#include "kernels/likelihood.hpp"
+#include "kernels/rowwise.hpp"
 
 template <typename Coef, typename Effect, typename Form, typename Patterns, typename Times>
 stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Effect& effect, const Form& form,
@@ -13,8 +13,8 @@ stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Eff
   using Scalar = stan::return_type_t<Coef, Effect, Form>;
   using stan::math::value_of;
   const int P = coef.size(), L = effect.size();
-  stan::arena_t<Eigen::Matrix<Scalar, -1, 1>> inputs(P + L + 4);
-  inputs.head(P) = coef, inputs.segment(P, L) = effect, inputs.tail(4) = form;
+  stan::arena_t<Eigen::Matrix<Scalar, -1, 1>> inputs(P + L + 5);
+  inputs.head(P) = coef, inputs.segment(P, L) = effect, inputs.tail(5) = form;
   const Eigen::VectorXd at = value_of(inputs), shift = X * at.head(P);
   Eigen::VectorXd by_shift = Eigen::VectorXd::Zero(shift.size()), by_input = Eigen::VectorXd::Zero(at.size());
 
@@ -23,7 +23,7 @@ stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Eff
   const relistan::Mode<double> gradient{by_shift.data(), &by_input[P], &by_input[P + L]};
   double value = 0;
   for (const auto& run : runs)
-    value += relistan::log_lik(law, mixed, run[2] == mode, rows, run[0] - 1, run[1], run[3], point, gradient);
+    value += relistan::any_log_lik(law, mixed, run[2] == mode, rows, run[0] - 1, run[1], run[3], point, gradient);
 
   if constexpr (stan::is_var<Scalar>::value) {
     by_input.head(P) = X.transpose() * by_shift;
@@ -31,6 +31,19 @@ stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Eff
     return stan::math::make_callback_var(value, [=](auto& result) mutable { inputs.adj() += result.adj() * slope; });
   } else {
     return value;
+  }
+}
+
+template <typename Real>
+Real shaped_hazard(const Real& residual, const Real& spread, int law, std::ostream*) {
+  const double r = stan::math::value_of(residual), s = stan::math::value_of(spread);
+  const relistan::Piece piece = law == 4 ? relistan::Gamma(s).at(r, false) : relistan::InverseGaussian(s).at(r, false);
+  if constexpr (stan::is_var<Real>::value) {
+    return stan::math::make_callback_var(-piece.value, [=](auto& result) {
+      residual.adj() -= result.adj() * piece.by_residual, spread.adj() -= result.adj() * piece.by_spread;
+    });
+  } else {
+    return -piece.value;
   }
 }
 

@@ -1,17 +1,19 @@
 // Competing failure modes with correlated site effects (Min, Hong, Meeker and Ostrouchov).
-//   log time to mode k = location[k] + x' coef[k] + effect[site, k] + spread[k] * Z
-//   Z is smallest extreme value, normal or logistic. A mixed mode has, with probability 1 - weight,
-//   another spread and a location that is later by a gap.
+//   log(time to mode k - threshold[k]) = location[k] + x' coef[k] + effect[site, k] + spread[k] * Z
+//   Z is smallest extreme value, normal or logistic; or exp(spread * Z) is gamma or inverse Gaussian, with mean 1
+//   and sd `spread`. A mixed mode has, with probability 1 - weight, another spread and a location later by a gap.
 //   effect ~ normal with covariance Sigma (x) Omega, less its mean over the sites;
 //   Omega = exp(-(distance / range)^power), or the identity.
 functions {
   #include functions/priors.stan
+  #include functions/bends.stan
   #include functions/intervals.stan
   #include functions/sites.stan
 
-  // A prior may be stated on a Weibull's shape (link 1) or scale (link 2), in place of its spread or location.
+  // A prior may be stated on a shape or a scale, in place of a spread or a location. Links 1 and 3 are for the
+  // Weibull's and the gamma's shape, and 2 for a scale. Links 4 and 5 are finished in the model block.
   real linked(real x, data int link) {
-    return link == 1 ? inv(x) : link == 2 ? log(x) : x;
+    return link == 0 ? x : link == 1 ? inv(x) : link == 2 || link == 5 ? log(x) : inv(sqrt(x));
   }
 
   // Defined in lifetimes.hpp, with analytic gradients.
@@ -23,6 +25,10 @@ functions {
 }
 data {
   #include blocks/priors_data.stan
+  int C, U;                     // bent coordinates, and the control points of each one's spline
+  real bend_spacing;
+  matrix[C > 0 ? D + J : 0, C * U] bends;
+  array[C] vector[U] stretch;   // each one's own scalar at its control points, in units of the affine map
   real prior_weight;            // 1, or 0 for maximum likelihood
   int law;
   int K;                        // failure modes
@@ -62,7 +68,7 @@ data {
   matrix[L - 1, K] guess, information;  // what the data alone say of each coefficient
 }
 transformed data {
-  int S = P + 5;                // a mode's scalars: coefficients, the four of `form`, the site sd
+  int S = P + 6;                // a mode's scalars: coefficients, the five of `form`, the site sd
   vector[DA * DB] apart = rep_vector(1, DA * DB);
   if (layout > 1) apart[1] = 0;
 }
@@ -75,8 +81,22 @@ transformed parameters {
   real log_density;             // of the unbounded scalars and the effects
   {
     vector[D + J] free = unstandardise(raw, origin, tilt, effect_scale);
+    real log_slope = 0;         // of the three changes of variable that follow
+    if (C > 0) {
+      vector[C * U] weights;
+      for (c in 1 : C) {
+        vector[2 * U] spline = spline_weights(raw[c], U, bend_spacing);
+        real slope = 0;
+        for (u in 1 : U) {
+          weights[(c - 1) * U + u] = spline[u];
+          slope += stretch[c, u] * spline[U + u];
+        }
+        log_slope += log(slope);
+      }
+      vector[D + J] bent = bends * weights;
+      for (d in 1 : D + J) free[d] += bent[d];
+    }
     theta = constrain(free, low, high);
-    real log_slope = 0;         // of the two changes of variable that follow
     for (k in 1 : K) {
       if (!anchored[k]) continue;
       // A few failures pin the location to within a spread of the longest time: a funnel, undone here.
@@ -124,14 +144,20 @@ transformed parameters {
   }
 }
 model {
-  array[K] vector[4] form;
+  array[K] vector[5] form;
   matrix[I > 0 ? Q : 0, K] location;
   target += log_constant + log_density;
   for (k in 1 : K) {
     vector[P] coef = segment(theta, (k - 1) * S + 1, P);
-    form[k] = segment(theta, (k - 1) * S + P + 1, 4);
+    form[k] = segment(theta, (k - 1) * S + P + 1, 5);
     coef[1] = linked(coef[1], link[(k - 1) * S + 1]);
-    for (part in 1 : 2) form[k, part] = linked(form[k, part], link[(k - 1) * S + P + part]);
+    for (part in 1 : 2) {
+      int own = link[(k - 1) * S + P + part];
+      form[k, part] = linked(form[k, part], own);
+      // An inverse Gaussian's shape is its mean over spread^2, and a gamma's scale its mean times spread^2.
+      if (own == 4) form[k, part] *= exp((coef[1] + (part - 1) * form[k, 3]) / 2);
+    }
+    if (link[(k - 1) * S + 1] == 5) coef[1] -= 2 * log(form[k, 1]);
     target += mode_log_lik(coef, effect[ : , k], form[k], X, log_time, pattern, site, runs, k, law, mixed[k]);
     if (I > 0) location[ : , k] = X * coef;
   }

@@ -37,21 +37,11 @@ variants:
   weibull_gau: {model: {distribution: weibull, sites: gaussian}}
   weibull_indep: {model: {distribution: weibull, sites: independent}}
   weibull_aft: {model: {distribution: weibull, sites: none}}
-  lognormal_pexp:
-    model: {distribution: lognormal, sites: power_exponential}
-    sampler: &careful {max_depth: 4, target_accept: 0.9}  # the lognormal mixture's gap has a long tail toward zero
-  lognormal_exp:
-    model: {distribution: lognormal, sites: exponential}
-    sampler: *careful
-  lognormal_gau:
-    model: {distribution: lognormal, sites: gaussian}
-    sampler: {max_depth: 4}
-  lognormal_indep:
-    model: {distribution: lognormal, sites: independent}
-    sampler: {max_depth: 4}
-  lognormal_aft:
-    model: {distribution: lognormal, sites: none}
-    sampler: {target_accept: 0.95, max_depth: 10}  # and here it lies along a curved ridge
+  lognormal_pexp: {model: {distribution: lognormal, sites: power_exponential}}
+  lognormal_exp: {model: {distribution: lognormal, sites: exponential}}
+  lognormal_gau: {model: {distribution: lognormal, sites: gaussian}}
+  lognormal_indep: {model: {distribution: lognormal, sites: independent}}
+  lognormal_aft: {model: {distribution: lognormal, sites: none}}
   weibull_pexp_em:
     note: Maximum likelihood by Monte Carlo EM.
     model: {distribution: weibull, sites: power_exponential, method: em}

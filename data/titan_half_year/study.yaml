@@ -24,7 +24,7 @@ priors:  # the paper's; several are improper, which rules out Bayes factors
   site_range: inv_gamma(5, 1)
   site_power: uniform(0, 2)
 ask: {layouts: [[row, physical_column]]}
-sampler: {seed: 1, target_accept: 0.99, max_depth: 5}  # the mixture's parts can merge, through a narrow neck
+sampler: {seed: 1, max_depth: 4}
 published: published.csv
 variants:
   weibull_pexp: {model: {distribution: weibull, sites: power_exponential}}

@@ -10,14 +10,23 @@ real standard_hazard(real z, data int law) {
   return 0.5 * square(z) + log(z * sqrt(2 * pi())) - log1p(s * (-1 + s * (3 + s * (-15 + 105 * s))));
 }
 
+/** The same for the gamma (4) or inverse Gaussian (5) law, at log time less the location. Defined in lifetimes.hpp. */
+real shaped_hazard(real residual, real spread, data int law);
+
+real part_hazard(real residual, real spread, data int law) {
+  return law > 3 ? shaped_hazard(residual, spread, law) : standard_hazard(residual / spread, law);
+}
+
 /**
- * One mode's cumulative hazard, where `residual` is log time less the location.
- * `form` holds the spread and, for a mixture, the second spread, the gap and the first part's weight.
+ * One mode's cumulative hazard.
+ * `form` holds the spread; a mixture's second spread, gap and first part's weight; and the threshold.
  */
-real cumulative_hazard(real residual, vector form, data int law, data int mixed) {
-  real first = standard_hazard(residual / form[1], law);
+real cumulative_hazard(data real log_time, real location, vector form, data int law, data int mixed) {
+  if (exp(log_time) <= form[5]) return 0;
+  real residual = log_time + log1m(form[5] * exp(-log_time)) - location;
+  real first = part_hazard(residual, form[1], law);
   if (!mixed) return first;
-  real second = standard_hazard((residual - form[3]) / form[2], law);
+  real second = part_hazard(residual - form[3], form[2], law);
   if (first + second < 1) return -log1p(form[4] * expm1(-first) + (1 - form[4]) * expm1(-second));
   return -log_sum_exp(log(form[4]) - first, log1m(form[4]) - second);
 }
@@ -37,7 +46,7 @@ real interval_log_probability(data array[] real log_times, data int cause, vecto
     real total = 0;
     real own = 0;
     for (k in 1 : rows(location)) {
-      real hazard = cumulative_hazard(log_times[g] - location[k], form[k], law, mixed[k]);
+      real hazard = cumulative_hazard(log_times[g], location[k], form[k], law, mixed[k]);
       total += hazard;
       if (k == cause) own = hazard;
     }

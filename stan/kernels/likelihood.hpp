@@ -19,7 +19,7 @@ struct Rows {
 template <typename Real>
 struct Mode {
   Real *shift, *effect;  // by covariate pattern, and by site
-  Real* form;            // spread; for a mixture also the second spread, the gap and the first part's weight
+  Real* form;            // spread; a mixture's second spread, gap and first part's weight; threshold
 };
 
 // One log of the factors' product serves for a whole chunk, unless that underflows.

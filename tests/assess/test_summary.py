@@ -3,8 +3,9 @@ import pytest
 from scipy import stats
 
 from relistan.assess.convergence import faults
+from relistan.assess.mixing import mixing
 from relistan.assess.sensitivity import NOTABLE, prior_sensitivity
-from relistan.assess.summary import mixing, rests_on_few_draws, summarise
+from relistan.assess.summary import rests_on_few_draws, summarise
 
 RNG = np.random.default_rng(1)
 NORMAL = RNG.normal(size=(4, 1000))

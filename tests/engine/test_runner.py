@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from relistan.assess.summary import mean_error
+from relistan.assess.mixing import mean_error
 from relistan.engine.cache import executable
 from relistan.engine.program import Nuts, Program
 from relistan.errors import FitError

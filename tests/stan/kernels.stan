@@ -29,7 +29,7 @@ transformed data {
 parameters {
   vector[P] coef;
   vector[L] effect;
-  vector[4] form;
+  vector[5] form;
   vector[J * K] standard;
   vector[(J * (J + 1)) %/% 2] omega;
   matrix[K, K] root;
@@ -45,9 +45,12 @@ model {
     vector[Q] shift = X * coef;
     for (r in 1 : R) {
       for (n in runs[r, 1] : runs[r, 2]) {
-        real residual = log_time[n] - shift[pattern[n]] - effect[site[n]];
+        if (exp(log_time[n]) <= form[5]) continue;
+        real lost = log1m(form[5] * exp(-log_time[n]));
+        real residual = log_time[n] + lost - shift[pattern[n]] - effect[site[n]];
         real first = part(residual, form[1], runs[r, 3] == 1, law);
         real second = part(residual - form[3], form[2], runs[r, 3] == 1, law);
+        target += -runs[r, 4] * (runs[r, 3] == 1) * lost;
         target += runs[r, 4] * (mixed ? log_sum_exp(log(form[4]) + first, log1m(form[4]) + second) : first);
       }
     }

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, linalg, stats
+from scipy import integrate, interpolate, linalg, stats
 
-from relistan.engine.coordinates import Coordinates
+from relistan.engine.coordinates import BEND_SPACING, Coordinates
+from relistan.engine.ridges import bend
+from relistan.families.lifetimes import steering
 from relistan.families.lifetimes.basis import dense_basis
 from relistan.fitting.mode import find_coordinates
 from relistan.fitting.variant import program_for
@@ -295,3 +297,50 @@ def test_lifetimes_with_an_anchored_location(upper):
         return log_prior(problem, draws) + law.logsf(10) + np.log(law.sf(20) - np.nan_to_num(law.sf(upper)))
 
     check(problem, lambda draws: sampled(problem, draws), expected)
+
+
+@pytest.mark.parametrize("distribution", ["gamma", "inverse_gaussian"])
+def test_lifetimes_by_shape_and_scale_with_a_threshold_and_every_censoring(distribution):
+    columns = {"t": [3.0, 4, 6, 0, 5, 1], "u": [3, np.nan, 8, 4, 5, np.nan], "e": [0, 0, 2.5, 0, 4, 0]}
+    priors = {"shape": "gamma(6, 2)", "scale": "lognormal(0.5, 0.5)"}
+    model = {"distribution": distribution, "threshold": True}
+    problem = posed("lifetimes", columns, {"time": "t", "upper": "u", "entry": "e"}, model=model, priors=priors).problem
+
+    def expected(draws):
+        scale, shape, start = sampled(problem, draws)
+        law = (
+            stats.gamma(shape, start, scale) if distribution == "gamma" else stats.invgauss(scale / shape, start, shape)
+        )
+        chances = [*law.pdf([3, 5]), *law.sf([4, 1]), law.sf(6) - law.sf(8), law.cdf(4), *1 / law.sf([2.5, 4])]
+        merged = {name: values[0] for name, values in draws.items()}
+        assert sum(block.sum() for block in problem.log_lik(merged)) == pytest.approx(np.log(chances).sum())
+        return log_prior(problem, draws) + np.log(chances).sum()
+
+    check(problem, lambda draws: sampled(problem, draws), expected)
+
+
+@pytest.mark.parametrize("reach", [1, 5], ids=["within the splines", "beyond them"])
+def test_bent_coordinates_keep_the_density(reach):
+    """The map is SciPy's spline, and the straight coordinates' density is that of the other tests."""
+    columns, roles = lives("A", intervals=False)
+    problem = posed("lifetimes", columns, roles, model={"mixture": ["A"], "sites": "independent"}).problem
+    program, data = program_for(problem), problem.stan_data()
+    at = bend(program, data, find_coordinates(program, problem), steering.leaders(problem))
+    assert abs(at.bends).max(axis=(1, 2)).min() > 0.1
+    knots = BEND_SPACING * np.arange(-14, 15)
+
+    def straightened(raw):
+        moves = np.zeros(len(at.origin))
+        for x, points in zip(raw, at.bends, strict=False):
+            spline, inside = interpolate.BSpline(knots, points, 3), np.clip(x, knots[3], knots[-4])
+            moves += spline(inside) + (x - inside) * spline(inside, 1)
+        scalars = np.linalg.lstsq(at.tilt[: at.scalars], moves[: at.scalars])[0]
+        return raw + np.r_[scalars, (moves - at.tilt @ scalars)[at.scalars :] / at.effect_scale]
+
+    raw = np.r_[0.9 * reach, -0.8 * reach, np.random.default_rng(1).normal(0, 0.3, at.size - 2)]
+    slopes = np.array([straightened(raw + d) - straightened(raw - d) for d in 1e-5 * np.eye(at.size)]) / 2e-5
+    (bent,), _ = program.log_prob(at.apply(data), raw[None])
+    (plain,), _ = program.log_prob(
+        Coordinates(at.origin, at.tilt, at.effect_scale).apply(data), straightened(raw)[None]
+    )
+    assert bent == pytest.approx(plain + np.linalg.slogdet(slopes)[1], abs=1e-5)

@@ -4,6 +4,7 @@ from scipy import stats
 
 from relistan import InputError
 from relistan.study.elicit import elicit
+from relistan.study.priors import DISTRIBUTIONS
 
 SCIPY = {
     "normal": stats.norm,
@@ -72,3 +73,13 @@ def test_the_other_forms():
 def test_an_impossible_statement_is_explained(statement, message):
     with pytest.raises(InputError, match=message):
         elicit(statement)
+
+
+@pytest.mark.parametrize("name", [name for name in DISTRIBUTIONS if name not in ("flat", "fixed", "exponential")])
+def test_every_distribution_can_be_had_from_quantiles(name):
+    more = {"student_t": {"df": 4}, "scaled_beta": {"lower": -1, "upper": 2}}.get(name, {})
+    assert elicit({name: {"q10": 0.3, "q90": 0.7} | more}).quantile([0.1, 0.9]) == pytest.approx([0.3, 0.7])
+
+
+def test_exercise_2_1():
+    assert elicit({"beta": {"median": 0.5, "q90": 0.75}}).args == pytest.approx((3.0878, 3.0878), abs=5e-5)

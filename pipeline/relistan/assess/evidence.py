@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from relistan.assess.summary import mean_error
+from relistan.assess.mixing import mean_error
 
 TARGET_ERROR = 0.015
 MOST_PROPOSALS = 20_000

@@ -17,12 +17,13 @@ Places = tuple[np.ndarray, np.ndarray, np.ndarray]
 def _binned(places: Places, bins: int, rng: np.random.Generator) -> np.ndarray:
     """Draw x bin counts, with every item put anywhere in its range."""
     low, high, items = places
-    draws, is_single = low.shape[1], items == 1
-    spot = low[is_single] + (high - low)[is_single] * rng.random((is_single.sum(), draws))
+    draws, is_few = low.shape[1], items <= bins
+    rows = np.repeat(np.arange(len(items)), np.where(is_few, items, 0).astype(int))
+    spot = low[rows] + (high - low)[rows] * rng.random((len(rows), draws))
     cell = np.clip((spot * bins).astype(int), 0, bins - 1) + bins * np.arange(draws)
     counts = np.bincount(cell.ravel(), minlength=draws * bins).reshape(draws, bins)
     edges = np.linspace(0, 1, bins + 1)
-    for start, end, size in zip(low[~is_single], high[~is_single], items[~is_single], strict=True):
+    for start, end, size in zip(low[~is_few], high[~is_few], items[~is_few], strict=True):
         start = np.clip(start, 0, 1 - 1e-12)
         below = np.clip((edges - start[:, None]) / np.maximum(end - start, 1e-13)[:, None], 0, 1)
         counts += rng.multinomial(int(size), np.diff(below))

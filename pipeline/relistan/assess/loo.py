@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 HIGH_K = 0.7
+FLAT = 0.9  # where the whole tail has this share of the largest weight, there is nothing to smooth
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,11 @@ def _smooth(log_lik: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     least = log_lik[:, :tail].min(axis=1, keepdims=True)
     ratio = np.exp(least - log_lik)
     largest, cutoff = np.sort(ratio[:, :tail], axis=1), ratio[:, [tail]]
-    k, scale = _fit_pareto(largest - cutoff)
+    is_flat = cutoff[:, 0] > FLAT
+    k, scale = np.full((2, *cutoff.shape), math.nan)
+    k[~is_flat], scale[~is_flat] = _fit_pareto((largest - cutoff)[~is_flat])
     smoothed = np.minimum(cutoff + scale * np.expm1(-k * np.log1p(-(np.arange(tail) + 0.5) / tail)) / k, 1)
-    is_flat = cutoff > 1 - 1e-6  # no draw has more weight than another, so there is no tail to fit
-    unfitted = is_flat | ~np.isfinite(smoothed / largest).all(axis=1, keepdims=True)
+    unfitted = ~np.isfinite(smoothed / largest).all(axis=1, keepdims=True)
     smoothed = np.where(unfitted, largest, smoothed)
     # Outside the tail, ratio times likelihood is the constant exp(least).
     above = draws - tail + np.where(unfitted, 1, smoothed / largest).sum(axis=1)

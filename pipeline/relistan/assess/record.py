@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from relistan.assess.reweight import Reweighted
 from relistan.assess.summary import Summary
 from relistan.storage import write_text
 
@@ -20,6 +21,7 @@ class Record:
     elpd: list[float] = field(default_factory=list)  # LOO, for the same observations in every variant
     elpd_weights: list[float] = field(default_factory=list)
     no_evidence: str = ""  # why the evidence is withheld
+    reweighted: dict[str, Reweighted] = field(default_factory=dict)  # by the names under `sensitivity`
     curves: dict[str, list[float]] = field(default_factory=dict)  # the family's own, for its figures
     warnings: list[str] = field(default_factory=list)
     priors: dict[str, str] = field(default_factory=dict)
@@ -37,4 +39,6 @@ class Record:
     @classmethod
     def load(cls, path: Path) -> "Record":
         saved = json.loads(path.read_text(encoding="utf-8"))
-        return cls(**saved | {"summaries": {name: Summary(**own) for name, own in saved["summaries"].items()}})
+        saved["summaries"] = {name: Summary(**own) for name, own in saved["summaries"].items()}
+        saved["reweighted"] = {name: Reweighted(**own) for name, own in saved["reweighted"].items()}
+        return cls(**saved)

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from arviz_stats.base import array_stats
+
+from relistan.assess.mixing import mean_error, mixing
 
 QUANTILES = {"q025": 0.025, "q05": 0.05, "median": 0.5, "q95": 0.95, "q975": 0.975}
 HPD_MASS = 0.9
@@ -23,26 +24,9 @@ class Summary:
         return cls({"mean": float(value)}, {"mean": 0.0})
 
 
-def mixing(draws: np.ndarray) -> dict[str, float]:
-    """R-hat and effective sample sizes of a chain x draw array that is not constant."""
-    draws = np.nan_to_num(draws, posinf=1e300, neginf=-1e300)
-    with np.errstate(all="ignore"):
-        return {
-            "ess_bulk": float(array_stats.ess(draws, method="bulk")),
-            "ess_tail": float(array_stats.ess(draws, method="tail", prob=(0.05, 0.95))),
-            "r_hat": float(array_stats.rhat(draws)),
-        }
-
-
-def mean_error(draws: np.ndarray) -> float:
-    """The Monte Carlo error of the mean of a chain x draw array."""
-    sd = float(np.std(draws))
-    return sd * float(array_stats.mcse((draws - draws.mean()) / sd)) if 0 < sd < math.inf else sd
-
-
 def _shortest(ordered: np.ndarray) -> np.ndarray:
     inside = int(HPD_MASS * len(ordered))
-    start = np.argmin(np.nan_to_num(ordered[inside:] - ordered[: len(ordered) - inside], nan=math.inf))
+    start = np.argmin(np.fmin(ordered[inside:] - ordered[: len(ordered) - inside], math.inf))
     return ordered[[start, start + inside]]
 
 

@@ -1,10 +1,10 @@
-"""The affine map that lets the sampler see a posterior as nearly standard normal.
+"""The map that lets the sampler see a posterior as nearly standard normal.
 
 Every program's parameters are one unconstrained vector: the scalars that have priors, and then the
 effects. The map is data (stan/blocks/priors_data.stan), so it changes the speed and never the posterior.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,16 +14,22 @@ from relistan.errors import FitError
 
 STEP = 1e-4
 WIDEST = 30.0  # how far one round may widen the map, in a direction with little or no curvature
+BEND_SPACING = 0.35
 MOST_EFFECTS = 1500  # beyond this the full Hessian costs more than it saves
 
 
 @dataclass(frozen=True)
 class Coordinates:
-    """unbounded = origin + tilt @ raw[:sampled], plus effect_scale * raw[sampled:] for the effects."""
+    """unbounded = origin + tilt @ raw[:sampled], plus effect_scale * raw[sampled:] for the effects.
+
+    The first coordinates may also follow `bends`, which are splines (ridges.py).
+    """
 
     origin: np.ndarray
     tilt: np.ndarray
     effect_scale: np.ndarray
+    leaders: tuple[int, ...] = ()  # the scalar that each bent coordinate stands for
+    bends: np.ndarray = field(default_factory=lambda: np.zeros((0, 0, 0)))  # coordinate x control point x unbounded
 
     @property
     def sampled(self) -> int:
@@ -37,12 +43,21 @@ class Coordinates:
     def size(self) -> int:
         return self.sampled + len(self.effect_scale)
 
+    def apply_map(self, data: Data) -> dict[str, Any]:
+        """`data` with this map, which leaves the log density short of a constant."""
+        bent, points, length = self.bends.shape
+        own = {"F": self.sampled, "origin": self.origin, "tilt": self.tilt, "effect_scale": self.effect_scale}
+        straight = BEND_SPACING * (np.arange(points) - (points - 1) / 2)
+        stretch = [straight + self.bends[c, :, d] / self.tilt[d, c] for c, d in enumerate(self.leaders)]
+        curved = {"C": bent, "U": points, "bend_spacing": BEND_SPACING, "stretch": stretch}
+        # A program that cannot bend may have a C or a U of its own.
+        return {**curved, **data, **own, "bends": self.bends.reshape(bent * points, length).T}
+
     def apply(self, data: Data) -> dict[str, Any]:
         """`data` with this map, and with its log determinant added to the constant."""
         block = self.tilt[: self.scalars]
         log_volume = np.linalg.slogdet(block[block.any(axis=1)])[1] + np.log(self.effect_scale).sum()
-        own = {"F": self.sampled, "origin": self.origin, "tilt": self.tilt, "effect_scale": self.effect_scale}
-        return {**data, **own, "log_constant": data["log_constant"] + log_volume}
+        return self.apply_map(data) | {"log_constant": data["log_constant"] + log_volume}
 
     def moved_to(self, raw: np.ndarray) -> "Coordinates":
         origin = self.origin + self.tilt @ raw[: self.sampled]
@@ -85,18 +100,3 @@ def standardise(program: Program, data: Data, at: Coordinates, widest: np.ndarra
     tilt = at.tilt @ root
     tilt[at.scalars :] += at.effect_scale[:, None] * (follow @ root)
     return Coordinates(at.origin, tilt, at.effect_scale * effect_sd)
-
-
-def widen(at: Coordinates, raw: np.ndarray) -> Coordinates:
-    """Stretches the map wherever a pilot run's draws, draw x coordinate, are wider than chance would make them."""
-    scalars = raw[:, : at.sampled] - raw[:, : at.sampled].mean(axis=0)
-    useful = len(raw) / 2  # roughly, as independent draws
-    sd = scalars.std(axis=0)
-    sd = np.where(sd > 1 + 3 / np.sqrt(2 * useful), sd, 1)
-    values, vectors = np.linalg.eigh((scalars / sd).T @ (scalars / sd) / len(raw))
-    # A ridge shows as a correlation between stretched axes: wide along it, and narrow across.
-    chance = np.sqrt(at.sampled / useful)
-    is_real = (values > (1 + chance) ** 2) | (values < max(1 - chance, 0) ** 2)
-    root = sd[:, None] * (vectors * np.sqrt(np.where(is_real, np.maximum(values, 1e-4), 1)) @ vectors.T)
-    centre = np.r_[raw[:, : at.sampled].mean(axis=0), np.zeros(len(at.effect_scale))]
-    return replace(at.moved_to(centre), tilt=at.tilt @ root)

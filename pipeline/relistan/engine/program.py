@@ -9,12 +9,13 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import stanio
-from cmdstanpy import CmdStanModel, write_stan_json
+from cmdstanpy import CmdStanModel
 
 from relistan.errors import FitError
 
@@ -41,6 +42,17 @@ class Nuts:
     max_depth: int = 10
 
 
+@lru_cache(maxsize=64)
+def _encoded(content: bytes, kind: np.dtype, shape: tuple[int, ...]) -> str:
+    return json.dumps(np.frombuffer(content, kind).reshape(shape).tolist())
+
+
+def _to_json(data: Data) -> str:
+    """A fit calls its program dozens of times with much the same data, so each array is spelt out once."""
+    arrays = {name: np.asarray(value) + 0 for name, value in data.items()}  # adding 0 makes flags integers
+    return "{" + ", ".join(f'"{k}": {_encoded(v.tobytes(), v.dtype, v.shape)}' for k, v in arrays.items()) + "}"
+
+
 @dataclass(frozen=True)
 class Program:
     executable: Path
@@ -49,7 +61,7 @@ class Program:
     @contextmanager
     def _scratch(self, data: Data) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="relistan-") as name:
-            write_stan_json(f"{name}/data.json", data)
+            Path(name, "data.json").write_text(_to_json(data))
             yield Path(name)
 
     def sample(self, data: Data, nuts: Nuts) -> Draws:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -103,6 +103,7 @@ class Solution:
     log_evidence: tuple[float, float] | None = None  # with its standard error
     no_evidence: str = ""  # why it is withheld, where a reader would look for it
     settings: dict[str, object] = field(default_factory=dict)  # of its own sampler, for the record
+    faults: list[str] = field(default_factory=list)  # how states that are not reported miss the convergence rule
 
 
 class Problem(ABC):
@@ -113,11 +114,13 @@ class Problem(ABC):
     effects = 0
     rows: int  # in the likelihood, which sets the cost of a gradient
     is_large = False  # whether the data make the posterior nearly normal, and each draw costly
-    is_skewed = False  # whether, large as it is, the curvature at its mode misleads about its width
     is_sparse = False  # whether they are so few that it has walls, and needs small steps
+    leaders: Sequence[int] = ()  # scalars along which the posterior curves, if the program can bend (engine/ridges.py)
     method: Literal["bayes", "em", "exact"] = "bayes"  # an exact problem has figures, and no posterior
     loo_unit = ""  # what LOO leaves out, as in "one source"; empty if there is nothing to leave out
     loo_weights: np.ndarray
+    centre = np.zeros(0)  # the covariates at which the prior on an intercept applies
+    other_priors: Mapping[str, list[Prior]] = {}  # for each scalar, by the names under `sensitivity`; set by posing
     tested_items = 0  # how many items `places` covers
 
     def own_data(self) -> dict[str, Any]:

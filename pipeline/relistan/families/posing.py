@@ -1,8 +1,11 @@
 """Checks a study against its family and its table, and poses each variant."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+
+import numpy as np
 
 from relistan import families
 from relistan.errors import InputError, suggest
@@ -10,6 +13,7 @@ from relistan.families.interface import Family, Problem
 from relistan.study.choices import PriorChoices
 from relistan.study.datasets import DATASETS, locate
 from relistan.study.load import Study
+from relistan.study.priors import Prior
 from relistan.study.schema import S, Sampler, Source, validate
 from relistan.study.table import Table, read_table
 
@@ -80,18 +84,55 @@ def _section(study: Study, variant: str, name: str, section: type[S]) -> S:
     raise InputError(message)
 
 
+def _why_not_reweighted(problem: Problem, other: Problem) -> str:
+    """Weights can only shift mass among draws of the same parameters."""
+    if problem.method != "bayes":
+        return "this fit has no posterior draws"
+    if [scalar.label for scalar in other.scalars] != [scalar.label for scalar in problem.scalars]:
+        return "its priors must be on the parameters that `relistan check` lists"
+    if not np.array_equal(other.centre, problem.centre):
+        return "the default prior on the intercept applies at other covariates than a stated one"
+    for old, new in zip(problem.scalars, other.scalars, strict=True):
+        if old.prior != new.prior and (old.prior.is_fixed or new.prior.is_fixed):
+            return f"{old.label} is fixed under one of the two priors"
+        if new.prior.bounds[0] < old.prior.bounds[0] or new.prior.bounds[1] > old.prior.bounds[1]:
+            return f"the prior on {old.label} allows values that {old.prior} rules out. Truncate it with T[a, b]"
+    return ""
+
+
+def _other_priors(
+    study: Study, variant: str, problem: Problem, pose_with: Callable[[PriorChoices], Problem]
+) -> dict[str, list[Prior]]:
+    """By the names under `sensitivity`, the prior of each scalar. A set that changes none is left out."""
+    own, found = study.variants[variant], {}
+    for name, changes in own.sensitivity.items():
+        place = f"{study.path.name}: key 'sensitivity.{name}"
+        places = {key: f"{place}.{key}'" for key in own.priors | changes}
+        other = pose_with(PriorChoices(own.priors | changes, places, family_of(study).parameters))
+        if reason := _why_not_reweighted(problem, other):
+            raise InputError(f"{place}' cannot be had by reweighting {variant}: {reason}. Or make it a variant.")
+        if (priors := [scalar.prior for scalar in other.scalars]) != [scalar.prior for scalar in problem.scalars]:
+            found[name] = priors
+    return found
+
+
 def pose(study: Study, table: Table, variant: str) -> Posed:
     family, stated = family_of(study), study.variants[variant].priors
     model, ask = _section(study, variant, "model", family.model), _section(study, variant, "ask", family.ask)
     places = {key: f"{study.path.name}: key '{study.place(variant, 'priors', key)}.{key}'" for key in stated}
     choices = PriorChoices(stated, places, family.parameters)
-    try:
-        problem = family.pose(table, roles_of(study), model, ask, choices, study.units.time)
-    except InputError as error:
-        if str(error).startswith((table.name, study.path.name)):
-            raise
-        where = f", variant {variant}" if len(study.variants) > 1 else ""
-        raise InputError(f"{study.path.name}{where}: {error}") from None
+
+    def pose_with(priors: PriorChoices) -> Problem:
+        try:
+            return family.pose(table, roles_of(study), model, ask, priors, study.units.time)
+        except InputError as error:
+            if str(error).startswith((table.name, study.path.name)):
+                raise
+            where = f", variant {variant}" if len(study.variants) > 1 else ""
+            raise InputError(f"{study.path.name}{where}: {error}") from None
+
+    problem = pose_with(choices)
+    problem.other_priors = _other_priors(study, variant, problem, pose_with)
     if problem.program and not problem.sampled() and not problem.effects:
         raise InputError(f"{study.path.name}: key 'priors' fixes every parameter of {variant}, leaving none to fit.")
     return Posed(problem, _section(study, variant, "sampler", Sampler), choices.unused())
@@ -103,4 +144,7 @@ def pose_all(study: Study, table: Table) -> tuple[dict[str, Posed], list[str]]:
     stated = {key for variant in study.variants.values() for key, value in variant.priors.items() if value is not None}
     used = {key for name, own in posed.items() for key in set(study.variants[name].priors) - own.unused_priors}
     idle = [f"The prior on {key} is not used: no variant has that parameter." for key in sorted(stated - used)]
+    asked = {name for variant in study.variants.values() for name in variant.sensitivity}
+    asked -= {name for own in posed.values() for name in own.problem.other_priors}
+    idle += [f"sensitivity.{name} is not used: it changes no prior of any variant." for name in sorted(asked)]
     return posed, [*table.notes, *idle]

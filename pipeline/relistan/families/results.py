@@ -68,6 +68,7 @@ class Exhibit:
     name: str  # its files' stem under tables/
     caption: str
     frame: "pd.DataFrame"  # shown as it is, without its index
+    most_shown: int | None = None  # rows, of a long table that only its CSV file holds whole
 
 
 @dataclass(frozen=True)

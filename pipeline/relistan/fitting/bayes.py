@@ -7,8 +7,8 @@ import numpy as np
 
 from relistan.assess.evidence import TARGET_ERROR, EvidenceError, estimate_evidence
 from relistan.assess.record import Record
-from relistan.engine.coordinates import Coordinates, widen
 from relistan.engine.program import Data, Draws, Nuts, Program
+from relistan.engine.ridges import bend
 from relistan.errors import FitError
 from relistan.families.interface import Problem
 from relistan.fitting.fit import Fit, judge
@@ -16,7 +16,6 @@ from relistan.fitting.mode import find_coordinates
 from relistan.study.schema import Sampler
 
 CAREFUL = (0.95, 0.99, 0.999)  # the target acceptance rates tried after divergences
-PILOT_DRAWS = 200  # in each of two chains
 MOST_DRAWS = 16  # how many times the draws asked for may be taken for the evidence
 MOST_WORK = 5e7  # and a bound on draws times the cost of a gradient, which spares large problems
 
@@ -30,16 +29,11 @@ def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     return Nuts(sampler.chains, warmup, sampler.draws, sampler.seed, accept, metric, sampler.max_depth)
 
 
-def _coordinates(program: Program, problem: Problem, seed: int) -> Coordinates:
-    at = find_coordinates(program, problem)
-    if not problem.is_skewed:
-        return at
-    pilot = program.sample(at.apply(problem.stan_data()), Nuts(2, 50, PILOT_DRAWS, seed + 1, 0.8, "unit_e", 5))
-    return widen(at, pilot["raw"].reshape(-1, at.size))
-
-
-def _more_careful(nuts: Nuts, diverged: bool) -> Nuts:
-    """Smaller steps cure divergences, and more draws the rest."""
+def _more_careful(nuts: Nuts, diverged: bool, is_first: bool) -> Nuts:
+    """Smaller steps cure divergences, and more draws the rest. A large problem first tries that and no more."""
+    if is_first and nuts.metric == "unit_e":
+        steps = replace(nuts, target_accept=max(nuts.target_accept, CAREFUL[0]), max_depth=nuts.max_depth + 1)
+        return steps if diverged else replace(nuts, draws=2 * nuts.draws)
     warmup = max(nuts.warmup, 500 if nuts.metric == "unit_e" else 1000)
     nuts = replace(nuts, metric="diag_e", warmup=warmup, max_depth=max(nuts.max_depth, 10))
     if not diverged:
@@ -76,7 +70,8 @@ def _more_precise(nuts: Nuts, error: float, problem: Problem, sampler: Sampler) 
 
 def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evidence: bool = True) -> tuple[Fit, Draws]:
     """The last attempt's fit, whether or not it converged."""
-    data = _coordinates(program, problem, sampler.seed).apply(problem.stan_data())
+    at = find_coordinates(program, problem)
+    data = bend(program, problem.stan_data(), at, problem.leaders).apply(problem.stan_data())
     nuts: Nuts | None = first_run(problem, sampler)
     runs: list[dict[str, object]] = []
     retries = sampler.retries
@@ -88,7 +83,7 @@ def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evide
         if evidence:
             _add_evidence(fit.record, program, problem, data, draws, nuts.seed)
         if fit.record.faults:
-            nuts = _more_careful(nuts, fit.record.comparison["divergences"] > 0) if retries else None
+            nuts = _more_careful(nuts, fit.record.comparison["divergences"] > 0, len(runs) == 1) if retries else None
             retries -= 1
         else:
             nuts = _more_precise(nuts, fit.record.comparison.get("log_evidence_se", 0), problem, sampler)

@@ -9,6 +9,7 @@ from relistan.assess.evidence import TARGET_ERROR
 from relistan.assess.goodness import FEWEST, LEVEL, POOR_SHARE, dic, rb_share
 from relistan.assess.loo import HIGH_K, Loo, psis_loo
 from relistan.assess.record import Record
+from relistan.assess.reweight import reweight
 from relistan.assess.sensitivity import NOTABLE, prior_sensitivity
 from relistan.assess.summary import rests_on_few_draws
 from relistan.families.interface import Draws, Problem
@@ -84,17 +85,40 @@ def _add_loo(record: Record, problem: Problem, loo: Loo) -> None:
         )
 
 
-def add_warnings(fit: Fit, problem: Problem, draws: Draws) -> None:
-    record, log_prior = fit.record, np.zeros(next(iter(draws.values())).shape[:2])
-    for d, scalar in enumerate(problem.scalars):
-        if scalar.prior.is_proper and not scalar.prior.is_fixed:  # a power of an improper prior is as arbitrary
-            log_prior += scalar.log_prior(draws["theta"][..., d])
-    varying = {
+def _varying(fit: Fit) -> dict[str, np.ndarray]:
+    """The draws of each answer and parameter that is not constant."""
+    return {
         name: values
         for quantity in fit.quantities
         for name, values in quantity.items()
         if quantity.role != "effect" and values.min() < values.max()
     }
+
+
+@np.errstate(all="ignore")
+def add_reweighted(fit: Fit, problem: Problem, draws: Draws) -> None:
+    for name, priors in problem.other_priors.items():
+        log_ratio = np.zeros(draws["theta"].shape[:2])
+        for scalar, new, values in zip(problem.scalars, priors, np.moveaxis(draws["theta"], -1, 0), strict=True):
+            if new != scalar.prior:
+                is_inside = (new.bounds[0] <= values) & (values <= new.bounds[1])
+                log_ratio += np.where(is_inside, new.log_density(values) - scalar.prior.log_density(values), -np.inf)
+        found = fit.record.reweighted[name] = reweight(_varying(fit), log_ratio)
+        for quantity, own in found.estimates.items():  # where the family has proved that there is no such moment
+            own |= {key: np.inf for key in ("mean", "sd") if fit.record.summaries[quantity].values[key] == np.inf}
+        if not found.is_sound:
+            fit.record.warnings.append(
+                f"Under the priors '{name}' too few draws keep weight to tell the result (about "
+                f"{found.useful_draws:,.0f}, with a Pareto k of {found.pareto_k:.2f}). Fit them as a variant."
+            )
+
+
+def add_warnings(fit: Fit, problem: Problem, draws: Draws) -> None:
+    record, log_prior = fit.record, np.zeros(next(iter(draws.values())).shape[:2])
+    for d, scalar in enumerate(problem.scalars):
+        if scalar.prior.is_proper and not scalar.prior.is_fixed:  # a power of an improper prior is as arbitrary
+            log_prior += scalar.log_prior(draws["theta"][..., d])
+    varying = _varying(fit)
     if swayed := [name for name, values in varying.items() if prior_sensitivity(values, log_prior) > NOTABLE]:
         record.warnings.append(
             f"The prior has a notable say in {_some(swayed)} (power-scaling sensitivity above {NOTABLE}). "

@@ -17,6 +17,7 @@ def solve_directly(problem: Problem, sampler: Sampler, cores: int) -> tuple[Fit,
         rng = np.random.default_rng([sampler.seed, attempt])
         solution = problem.solve(settings, rng, cores)
         fit = judge(problem, solution.draws, rng)
+        fit.record.faults += solution.faults
         if solution.draws:
             ran = {"chains": settings.chains, "draws": settings.draws, "seed": settings.seed}
             runs.append(ran | solution.settings | {"faults": fit.record.faults})

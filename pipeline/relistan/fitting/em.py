@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from relistan.assess.summary import mean_error
+from relistan.assess.mixing import mean_error
 from relistan.engine.coordinates import Coordinates
 from relistan.engine.program import Data, Draws, Nuts, Program
 from relistan.families.interface import Problem

@@ -13,7 +13,7 @@ from relistan.engine.program import Program
 from relistan.engine.toolchain import find_toolchain
 from relistan.families.interface import Problem
 from relistan.fitting.bayes import sample_posterior
-from relistan.fitting.checks import add_scores, add_warnings
+from relistan.fitting.checks import add_reweighted, add_scores, add_warnings
 from relistan.fitting.direct import solve_directly
 from relistan.fitting.em import maximise_likelihood
 from relistan.fitting.fit import Fit
@@ -47,6 +47,7 @@ def fit_variant(problem: Problem, sampler: Sampler, cores: int = 1) -> Fit:
     fit.record.comparison["cpu_seconds"] = round(clock() - before, 2)
     if draws:
         add_scores(fit, problem, draws, np.random.default_rng([sampler.seed, 2]))
+        add_reweighted(fit, problem, draws)
         add_warnings(fit, problem, draws)
     fit.record.machine = ({"toolchain": str(find_toolchain())} if program else {}) | {"cpus": cores}
     if job := os.environ.get("SLURM_JOB_ID"):

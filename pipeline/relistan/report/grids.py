@@ -71,13 +71,13 @@ def _grid(caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]], fo
     return Grid(caption, [str(header[at]) for at in kept], [[row[at] for at in kept] for row in cells], footnote)
 
 
-def _of_frame(caption: str, frame: pd.DataFrame, file: str) -> Grid:
-    rest = f"These are the first {MOST_ROWS} of {len(frame):,} rows. All are in {file}." * (len(frame) > MOST_ROWS)
-    return _grid(caption, list(frame.columns), frame.head(MOST_ROWS).itertuples(index=False, name=None), rest)
+def _of_frame(caption: str, frame: pd.DataFrame, file: str, most: int = MOST_ROWS) -> Grid:
+    rest = f"These are the first {most} of {len(frame):,} rows. All are in {file}." * (len(frame) > most)
+    return _grid(caption, list(frame.columns), frame.head(most).itertuples(index=False, name=None), rest)
 
 
 def of_exhibit(exhibit: Exhibit) -> Grid:
-    return _of_frame(exhibit.caption, exhibit.frame, f"tables/{exhibit.name}.csv")
+    return _of_frame(exhibit.caption, exhibit.frame, f"tables/{exhibit.name}.csv", exhibit.most_shown or MOST_ROWS)
 
 
 def scorecard(frame: pd.DataFrame) -> tuple[list[Grid], list[str]]:

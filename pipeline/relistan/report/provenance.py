@@ -13,7 +13,7 @@ from relistan.study.schema import Sampler
 from relistan.version import __version__
 
 FORMAT = 1
-PACKAGES = ("arviz-stats", "cmdstanpy", "formulaic", "httpstan", "matplotlib", "numpy", "pandas", "scipy", "snakemake")
+PACKAGES = ("cmdstanpy", "formulaic", "httpstan", "matplotlib", "numpy", "pandas", "scipy", "snakemake")
 
 
 def _versions() -> dict[str, str]:

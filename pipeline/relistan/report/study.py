@@ -15,6 +15,7 @@ from relistan.report.paper import paper_table
 from relistan.report.provenance import provenance
 from relistan.report.published import Cell, read_published
 from relistan.report.scorecard import scorecard
+from relistan.report.sensitivity import sensitivity_exhibits
 
 Files = dict[str, str | bytes]
 
@@ -32,8 +33,8 @@ def _table_files(exhibit: Exhibit, warning: str) -> Files:
         f"{stem}.csv": to_csv([*header, "caveat"], [[*row, warning] for row in rows])
         if warning
         else to_csv(header, rows),
-        f"{stem}.md": f"{markdown_text(caption)}\n\n{to_markdown(header, rows)}",
-        f"{stem}.tex": to_latex(header, rows, caption),
+        f"{stem}.md": f"{markdown_text(caption)}\n\n{to_markdown(header, rows[: exhibit.most_shown])}",
+        f"{stem}.tex": to_latex(header, rows[: exhibit.most_shown], caption),
     }
 
 
@@ -60,8 +61,8 @@ def write_study(results: Results) -> Files:
     files: Files = {name: to_csv(*_cells(frame)) for name, frame in frames.items()}
     files["provenance.json"] = json.dumps(origin, indent=2, ensure_ascii=False) + "\n"
 
-    # A family's table may draw on any fit.
-    of_family = [(exhibit, caveat(results, results.fits)) for exhibit in presentation.exhibits]
+    own = [*presentation.exhibits, *sensitivity_exhibits(results)]  # these may draw on any fit
+    of_family = [(exhibit, caveat(results, results.fits)) for exhibit in own]
     others = [*_paper_tables(cells, results), (tables.comparison_exhibit(results), caveat(results, results.records))]
     for exhibit, warning in of_family + others:
         files |= _table_files(exhibit, warning)

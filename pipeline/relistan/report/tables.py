@@ -24,6 +24,7 @@ EXHIBITED = {  # with the header and the decimals of each
     "log_evidence_se": ("SE of evidence", 3),
     "log_evidence_laplace": ("Laplace", 3),
     "dic": ("DIC", 1),
+    "rb_share": ("Share rejected by the fit test", 3),
 }
 
 
@@ -88,9 +89,10 @@ def comparison_exhibit(results: Results) -> Exhibit:
         figures = dict(record.comparison)
         if len(scored) > 1:
             figures["difference"], figures["difference_se"] = looic_difference(record, best)
+        sound = "solved" if record.method == "exact" else "converged"
         row = {
             "Variant": name,
-            "Fit": "failed" if record.error else "did not converge" if record.faults else "converged",
+            "Fit": "failed" if record.error else "did not converge" if record.faults else sound,
         }
         for key, (header, decimals) in EXHIBITED.items():
             row[header] = "" if math.isnan(value := figures.get(key, math.nan)) else f"{value:.{decimals}f}"

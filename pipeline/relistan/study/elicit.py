@@ -42,9 +42,10 @@ FROM_MOMENTS: dict[str, Callable[[float, float], Pair]] = {
     "weibull": _weibull,
     "beta": _beta,
 }
+FROM_QUANTILES_ONLY = ("cauchy", "student_t", "reciprocal")
 
 
-def _from_quantiles(name: str, p: np.ndarray, x: np.ndarray) -> tuple[float, ...]:
+def _from_quantiles(name: str, p: np.ndarray, x: np.ndarray, df: float = 1) -> tuple[float, ...]:
     """Each of these has a location or scale that follows from its shape, or is solved for numerically."""
     if name in ("gamma", "inv_gamma"):
         p, x = (p, x) if name == "gamma" else (1 - p, 1 / x)
@@ -55,16 +56,21 @@ def _from_quantiles(name: str, p: np.ndarray, x: np.ndarray) -> tuple[float, ...
         # The b that meets the first quantile rises with a, and the second quantile's probability with both.
         a = optimize.brentq(lambda a: special.betainc(a, special.btdtrib(a, p[0], x[0]), x[1]) - p[1], 1e-3, 1e8)
         return a, special.btdtrib(a, p[0], x[0])
-    standard = {"uniform": p, "cauchy": np.tan(np.pi * (p - 0.5)), "weibull": np.log(-np.log1p(-p))}
-    z, y = standard.get(name, special.ndtri(p)), np.log(x) if name in ("lognormal", "weibull") else x
+    standard = {"uniform": p, "reciprocal": p, "weibull": np.log(-np.log1p(-p))}
+    standard |= dict.fromkeys(("cauchy", "student_t"), special.stdtrit(df, p))
+    z, y = standard.get(name, special.ndtri(p)), np.log(x) if name in ("lognormal", "weibull", "reciprocal") else x
     scale = (y[1] - y[0]) / (z[1] - z[0])
     location = y[0] - scale * z[0]
     if name == "weibull":
         return 1 / scale, math.exp(location)
+    if name == "reciprocal":
+        return math.exp(location), math.exp(location + scale)
+    if name == "student_t":
+        return df, location, scale
     return location, location + scale if name == "uniform" else scale
 
 
-def _probability(key: str) -> float:
+def quantile_level(key: str) -> float:
     if key == "median":
         return 0.5
     if not re.fullmatch(r"q\d\d(\d*[1-9])?", key) or not int(key[1:]):  # q5 and q100 would pass for 50% and 10%
@@ -75,18 +81,22 @@ def _probability(key: str) -> float:
 def _solve(name: str, facts: dict[str, float]) -> tuple[float, ...]:
     if name == "exponential" and len(facts) == 1:
         ((key, value),) = facts.items()
-        return ((1 if key == "mean" else -math.log1p(-_probability(key))) / value,)
+        return ((1 if key == "mean" else -math.log1p(-quantile_level(key))) / value,)
+    df = facts.pop("df", math.nan) if name == "student_t" else 1
+    if math.isnan(df):
+        raise InputError("student_t needs its `df` beside two quantiles.")
     if set(facts) == {"mean", "sd"} and name in FROM_MOMENTS:
         return FROM_MOMENTS[name](facts["mean"], facts["sd"])
-    if len(facts) != 2 or name not in [*FROM_MOMENTS, "cauchy"]:
+    if len(facts) != 2 or name not in [*FROM_MOMENTS, *FROM_QUANTILES_ONLY]:
         raise InputError(
             f"cannot elicit {name} from {', '.join(facts) or 'nothing'}. Give two quantiles, or mean and sd, "
-            f"for one of: {', '.join(FROM_MOMENTS)}, scaled_beta."
+            f"for one of: {', '.join(FROM_MOMENTS)}, scaled_beta. {', '.join(FROM_QUANTILES_ONLY)} take two quantiles, "
+            "and exponential one quantile or its mean."
         )
-    p, x = np.array(sorted((_probability(key), value) for key, value in facts.items())).T
+    p, x = np.array(sorted((quantile_level(key), value) for key, value in facts.items())).T
     if not (p[0] < p[1] and x[0] < x[1]):
         raise InputError("the higher quantile must have the higher value.")
-    return _from_quantiles(name, p, x)
+    return _from_quantiles(name, p, x, df)
 
 
 def elicit(statement: Mapping[str, object]) -> Prior:
@@ -106,12 +116,13 @@ def elicit(statement: Mapping[str, object]) -> Prior:
             raise InputError("scaled_beta needs `lower` and a greater `upper`.")
         facts = {key: (value - (0 if key == "sd" else low)) / (high - low) for key, value in facts.items()}
     base = name.removeprefix("scaled_")
-    is_signed = base in ("normal", "uniform", "cauchy")
+    is_signed = base in ("normal", "uniform", "cauchy", "student_t")
     for key, value in facts.items():
         if (value <= 0 and (key in POSITIVE or not is_signed)) or (base == "beta" and value >= 1):
             raise InputError(f"the {key} lies outside the range of a {name} distribution.")
     try:
-        return Prior(name, (*map(float, _solve(base, facts)), *ends))
+        solved = tuple(map(float, _solve(base, facts)))
+        return Prior(name, (), *solved) if name == "reciprocal" else Prior(name, (*solved, *ends))
     except InputError:
         raise
     except (ValueError, ArithmeticError):

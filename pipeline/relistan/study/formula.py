@@ -21,7 +21,7 @@ OUTSIDE = 0.25  # an answer extrapolates if a covariate lies outside its observe
 
 _KELVIN_PER_EV = 11604.518
 _ZERO_CELSIUS = 273.15
-_FUNCTIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+FUNCTIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "log": np.log,
     "power": np.log,
     "sqrt": np.sqrt,
@@ -279,7 +279,7 @@ def _evaluate(
                 if name == "center":
                     values = values - centres.setdefault(step, float(values.mean()))
                 else:
-                    values = _FUNCTIONS[name](values)
+                    values = FUNCTIONS[name](values)
                 problem = f"{step} needs {_DOMAINS.get(name, 'a smaller value')}. Correct the value or the formula"
                 require(np.isfinite(values), variable.column, problem)
             numeric[variable] = values

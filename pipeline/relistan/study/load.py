@@ -170,7 +170,11 @@ def to_study(content: Any, path: Path) -> Study:
         }
         own_keys[name] = {f"{section}.{key}" for section, keys in sections.items() for key in keys}
         merged = {key: _keys(key, getattr(file, key), place) | keys for key, keys in sections.items()}
-        variants[name] = Variant.model_validate(merged | {"note": own.note})
+        sensitivity = {
+            title: _keys("priors", priors, f"{place}sensitivity.{title}.")
+            for title, priors in (file.sensitivity | own.sensitivity).items()
+        }
+        variants[name] = Variant.model_validate(merged | {"note": own.note, "sensitivity": sensitivity})
     title = file.title or path.resolve().parent.name
     published = _beside(path, file.published) if file.published else None
     data = _keys("data", file.data, place)

@@ -78,6 +78,7 @@ class Variant(Section):
     priors: dict[str, Any] = Field(default_factory=dict)
     ask: dict[str, Any] = Field(default_factory=dict)
     sampler: dict[str, Any] = Field(default_factory=dict)
+    sensitivity: dict[str, dict[str, Any]] = Field(default_factory=dict)  # other priors, by a name for each set
 
 
 class Units(Section):

@@ -4,6 +4,7 @@ A job's standard error is its log. The log ends with a "done:" or "error:" messa
 Every job pays for what this module imports, so each imports its own.
 """
 
+import gc
 import os
 import re
 import shutil
@@ -111,7 +112,7 @@ def fit(folder: str, variant: str, threads: str) -> str:
             raise FitError("It was killed, most likely for lack of memory.") from error
         record = Record(error=_explain(error))
     record.save(target)
-    return shortfall(record.error, record.faults) or "converged"
+    return shortfall(record.error, record.faults) or ("solved" if record.method == "exact" else "converged")
 
 
 def report(folder: str) -> None:
@@ -155,6 +156,7 @@ def main(job: str, *arguments: str) -> int:
     # Each job has the cores that it was given, and a library's own threads would take others'.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     jobs = vars(import_module("relistan.simulation.jobs")) if job in SIMULATION_JOBS else globals()
     began = time.monotonic()
     try:
@@ -170,4 +172,6 @@ def main(job: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    gc.freeze()  # or leaving would take a tenth of a short job
+    sys.exit(status)

@@ -108,7 +108,12 @@ def _checked(study: "Study", key: str) -> Plan:
         priors = [
             (scalar.label, scalar.prior.name, scalar.prior.args, scalar.prior.bounds) for scalar in problem.scalars
         ]
-        settings = sorted(variant.model.items()), sorted(variant.ask.items()), own.sampler.model_dump()
+        settings = (
+            sorted(variant.model.items()),
+            sorted(variant.ask.items()),
+            own.sampler.model_dump(),
+            variant.sensitivity,
+        )
         unit = study.units.time if "end" in study.data else ""  # only dates make the unit more than a label
         program = problem.program and fingerprint(STAN / f"{problem.program}.stan")
         fit_key = digest(table_key, study.family, study.label, unit, program, priors, settings, attached[name])

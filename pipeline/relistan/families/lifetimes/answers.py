@@ -1,11 +1,11 @@
-"""Reliability, life quantiles, mean life and forecasts, for each draw."""
+"""Reliability, hazards, life quantiles, mean life and forecasts, for each draw."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from relistan.families.interface import blocks
-from relistan.families.lifetimes.laws import Form, standard_quantile
+from relistan.families.lifetimes.laws import Form, part_quantile
 from relistan.families.lifetimes.likelihood import total_hazard
 from relistan.families.lifetimes.records import Lives
 
@@ -16,13 +16,32 @@ def reliability(time: float, locations: list[np.ndarray], forms: list[Form]) -> 
     return np.exp(-total_hazard(np.log(time), locations, forms))
 
 
+@np.errstate(all="ignore")
+def hazard_rate(time: float, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    """The rate of failure by any mode, among items of that age."""
+    total = np.zeros(locations[0].shape)
+    for location, form in zip(locations, forms, strict=True):
+        residual = form.residual(np.log(time), location)
+        rate = np.exp(form.log_density(residual) + form.hazard(residual) - residual - location)
+        total += np.where(np.isfinite(residual), rate, 0)
+    return total
+
+
+@np.errstate(divide="ignore")
+def average_hazard(start: float, end: float, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
+    before, after = (total_hazard(np.log(time), locations, forms) for time in (start, end))
+    return (after - before) / (end - start)
+
+
 def log_life(p: float, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
     """The log of the time by which a share `p` has failed by any mode."""
 
     def quantiles(share: float) -> list[np.ndarray]:
         modes = zip(locations, forms, strict=True)
         return [
-            at + shift + s * standard_quantile(share, form.law) for at, form in modes for _, shift, s in form.parts()
+            form.log_time(shift + part_quantile(share, spread, form.law), at)
+            for at, form in modes
+            for _, shift, spread in form.parts()
         ]
 
     low, high = np.min(quantiles(p / len(forms)), axis=0), np.max(quantiles(p), axis=0)
@@ -36,7 +55,8 @@ def log_life(p: float, locations: list[np.ndarray], forms: list[Form]) -> np.nda
 @np.errstate(over="ignore")
 def mean_life(locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
     if len(forms) == 1:
-        return np.exp(locations[0]) * forms[0].moment(1)
+        threshold = forms[0].threshold
+        return np.exp(locations[0]) * forms[0].moment(1) + (0 if threshold is None else threshold)
     # The integral of the reliability over log time, on steps that are finest at the median.
     low, centre, high = (log_life(p, locations, forms) for p in (0.25, 0.5, 0.75))
     total, step = np.zeros_like(centre), 0.025

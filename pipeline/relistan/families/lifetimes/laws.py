@@ -1,4 +1,7 @@
-"""The life distributions in NumPy, for LOO and for answers. Sampling uses their twins under stan/."""
+"""The life distributions in NumPy, for LOO and for answers. Sampling uses their twins under stan/.
+
+A `residual` is the log of life beyond the threshold, less the location.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,29 +9,45 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-LAWS = {"weibull": 1, "exponential": 1, "lognormal": 2, "loglogistic": 3}
+from relistan.families.lifetimes import shaped
+
+LAWS = {"weibull": 1, "exponential": 1, "lognormal": 2, "loglogistic": 3, "gamma": 4, "inverse_gaussian": 5}
+TITLES = {name: name for name in LAWS} | {"weibull": "Weibull", "inverse_gaussian": "inverse Gaussian"}
+SHAPED: dict[int, type[shaped.Gamma | shaped.InverseGaussian]] = {4: shaped.Gamma, 5: shaped.InverseGaussian}
+PAPER = {1: 1, 2: 2, 3: 3, 4: 1, 5: 2}  # the nearest law that has a probability paper
 PIECES = 32
 
 
-def standard_hazard(z: np.ndarray, law: int) -> np.ndarray:
-    """-log P(Z > z), for Z smallest extreme value (1), normal (2) or logistic (3)."""
-    if law == 1:
-        return np.exp(np.minimum(z, 700))
-    return -special.log_ndtr(-z) if law == 2 else np.logaddexp(0, z)
-
-
-def standard_log_density(z: np.ndarray, law: int) -> np.ndarray:
-    if law == 2:
-        return -(z**2) / 2 - math.log(2 * math.pi) / 2
-    return z - (1 if law == 1 else 2) * standard_hazard(z, law)
-
-
 def standard_quantile(p: np.ndarray | float, law: int) -> np.ndarray:
-    return np.log(-np.log1p(-p)) if law == 1 else special.ndtri(p) if law == 2 else special.logit(p)
+    """Of the smallest extreme value (1), normal (2) or logistic (3) law, or on the paper of another."""
+    return np.log(-np.log1p(-p)) if PAPER[law] == 1 else special.ndtri(p) if PAPER[law] == 2 else special.logit(p)
 
 
-def standard_moment(t: np.ndarray, law: int) -> np.ndarray:
-    """E exp(t Z)."""
+def part_quantile(p: np.ndarray | float, spread: np.ndarray, law: int) -> np.ndarray:
+    return SHAPED[law](spread).quantile(p) if law in SHAPED else spread * standard_quantile(p, law)
+
+
+def part_hazard(residual: np.ndarray, spread: np.ndarray, law: int) -> np.ndarray:
+    """The cumulative hazard."""
+    if law in SHAPED:
+        return SHAPED[law](spread).hazard(residual)
+    z = residual / spread
+    return np.exp(np.minimum(z, 700)) if law == 1 else -special.log_ndtr(-z) if law == 2 else np.logaddexp(0, z)
+
+
+def _part_log_density(residual: np.ndarray, spread: np.ndarray, law: int) -> np.ndarray:
+    if law in SHAPED:
+        return SHAPED[law](spread).log_density(residual)
+    if law == 2:
+        return -((residual / spread) ** 2) / 2 - np.log(spread * math.sqrt(2 * math.pi))
+    return residual / spread - (1 if law == 1 else 2) * part_hazard(residual, spread, law) - np.log(spread)
+
+
+def _part_moment(order: int, spread: np.ndarray, law: int) -> np.ndarray:
+    """E exp(order * residual), for the first two orders."""
+    t = order * spread
+    if law in SHAPED:
+        return 1 + (order - 1) * spread**2
     if law == 3:
         return np.where(t < 1, 1 / np.sinc(np.minimum(t, 0.999999)), np.inf)
     return special.gamma(1 + t) if law == 1 else np.exp(t**2 / 2)
@@ -41,11 +60,23 @@ def _log_add(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Form:
-    """The law of one mode's log life less its location. Its arrays hold one entry per draw."""
+    """The law of one mode's residual. Its arrays hold one entry per draw."""
 
     law: int
     spread: np.ndarray
     mixture: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None  # second spread, gap, first part's weight
+    threshold: np.ndarray | None = None
+
+    @np.errstate(divide="ignore")
+    def residual(self, log_time: np.ndarray, location: np.ndarray | float) -> np.ndarray:
+        """Minus infinity up to the threshold."""
+        if self.threshold is None:
+            return log_time - location
+        return np.log(np.maximum(np.exp(log_time) - self.threshold, 0)) - location
+
+    def log_time(self, residual: np.ndarray, location: np.ndarray) -> np.ndarray:
+        """The inverse of residual()."""
+        return location + residual if self.threshold is None else np.log(self.threshold + np.exp(location + residual))
 
     def parts(self) -> list[tuple[np.ndarray | float, np.ndarray | float, np.ndarray]]:
         """The weight, shift and spread of each."""
@@ -56,7 +87,7 @@ class Form:
 
     def hazard(self, residual: np.ndarray) -> np.ndarray:
         """The cumulative hazard."""
-        own = [standard_hazard((residual - shift) / spread, self.law) for _, shift, spread in self.parts()]
+        own = [part_hazard(residual - shift, spread, self.law) for _, shift, spread in self.parts()]
         if self.mixture is None:
             return own[0]
         weight = self.mixture[2]
@@ -68,15 +99,13 @@ class Form:
         return hazard
 
     def log_density(self, residual: np.ndarray) -> np.ndarray:
-        terms = [
-            np.log(weight / spread) + standard_log_density((residual - shift) / spread, self.law)
-            for weight, shift, spread in self.parts()
-        ]
-        return terms[0] if self.mixture is None else _log_add(*terms)
+        if self.mixture is None:
+            return _part_log_density(residual, self.spread, self.law)
+        return _log_add(*(np.log(w) + _part_log_density(residual - shift, s, self.law) for w, shift, s in self.parts()))
 
     def moment(self, order: int) -> np.ndarray:
-        """Of life, when the location is zero."""
-        parts = [w * np.exp(order * shift) * standard_moment(order * s, self.law) for w, shift, s in self.parts()]
+        """Of life beyond the threshold, when the location is zero."""
+        parts = [w * np.exp(order * shift) * _part_moment(order, s, self.law) for w, shift, s in self.parts()]
         return np.sum(parts, axis=0)
 
 

@@ -4,18 +4,23 @@ from typing import Any
 
 import numpy as np
 
+from relistan.assess.goodness import Places
 from relistan.families.lifetimes.laws import Form, interval_log_times
 from relistan.families.lifetimes.records import Lives
 
 
+def _hazards(log_time: np.ndarray, locations: list[np.ndarray], forms: list[Form]) -> list[np.ndarray]:
+    return [form.hazard(form.residual(log_time, at)) for at, form in zip(locations, forms, strict=True)]
+
+
 def total_hazard(log_time: np.ndarray, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
-    return np.sum([form.hazard(log_time - location) for location, form in zip(locations, forms, strict=True)], axis=0)
+    return np.sum(_hazards(log_time, locations, forms), axis=0)
 
 
 def _intervals(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> np.ndarray:
     """As interval_log_probability() in stan/functions/intervals.stan."""
     cuts = interval_log_times(lives.lower, lives.upper, len(forms)).T[:, :, None]
-    hazards = np.array([form.hazard(cuts - location) for location, form in zip(locations, forms, strict=True)])
+    hazards = np.array(_hazards(cuts, locations, forms))
     total, own = hazards.sum(axis=0), hazards[lives.mode, :, np.arange(len(lives))].swapaxes(0, 1)
     rise = np.diff(total, axis=0)
     share = np.diff(own, axis=0) / (rise + 1e-100) if len(forms) > 1 else 1
@@ -28,13 +33,26 @@ def pointwise(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> n
     log_time, result = np.log(lives.lower)[:, None], np.zeros(locations[0].shape)
     for k, (location, form) in enumerate(zip(locations, forms, strict=True)):
         own, other = (lives.mode == k) & ~lives.is_interval, (lives.mode != k) & ~lives.is_interval
-        result[own] += form.log_density(log_time[own] - location[own]) - log_time[own]
-        result[other] -= form.hazard(log_time[other] - location[other])
+        beyond = form.residual(log_time[own], 0.0)
+        result[own] += form.log_density(beyond - location[own]) - beyond
+        result[other] -= form.hazard(form.residual(log_time[other], location[other]))
     if (rows := lives.is_interval).any():
         result[rows] = _intervals(lives[rows], [location[rows] for location in locations], forms)
     if (rows := lives.entry > 0).any():
         result[rows] += total_hazard(np.log(lives.entry[rows, None]), [location[rows] for location in locations], forms)
     return result
+
+
+@np.errstate(divide="ignore")
+def places(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> Places:
+    """Where each life lies in the distribution of the first failure by any mode, given that it lived to enter."""
+    entered = total_hazard(np.log(lives.entry[:, None]), locations, forms) if lives.entry.any() else 0
+    low = -np.expm1(entered - total_hazard(np.log(lives.lower[:, None]), locations, forms))
+    high = np.where(lives.mode[:, None] < 0, 1, low)
+    if lives.is_interval.any():
+        upper = -np.expm1(entered - total_hazard(np.log(lives.last_seen[:, None]), locations, forms))
+        high = np.maximum(high, upper)
+    return low, high, lives.count
 
 
 def kernel_data(lives: Lives, modes: int) -> dict[str, Any]:

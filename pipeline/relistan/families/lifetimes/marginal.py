@@ -16,7 +16,7 @@ import numpy as np
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
 from relistan.families.interface import shown
-from relistan.families.lifetimes.laws import Form, standard_hazard, standard_quantile
+from relistan.families.lifetimes.laws import Form, part_hazard, part_quantile
 from relistan.families.lifetimes.state import State
 from relistan.study.choices import label
 from relistan.study.table import match_label
@@ -40,12 +40,15 @@ class Life:
 
     @np.errstate(all="ignore")
     def moments_within(self, horizon: float) -> np.ndarray:
-        """E (T / horizon)^r over T <= horizon: a row for r = 0, 1, 2, and a column for each of EFFECTS."""
-        room, law = math.log(horizon) - self.location - self.site_sd * EFFECTS[:, None], self.form.law
+        """E (T / horizon)^r over T <= horizon: a row for r = 0, 1, 2, and a column for each of EFFECTS.
+
+        Both are counted from the threshold, which changes no correlation.
+        """
+        room, law = self.form.residual(np.log(horizon), self.location + self.site_sd * EFFECTS[:, None]), self.form.law
         moments = np.zeros((3, len(EFFECTS)))
         for weight, shift, spread in self.form.parts():
-            failed = -np.expm1(-standard_hazard((room - shift) / spread, law))
-            life = np.exp(np.minimum(shift + spread * standard_quantile(failed * LEVELS, law) - room, 0))
+            failed = -np.expm1(-part_hazard(room - shift, spread, law))
+            life = np.exp(np.minimum(shift + part_quantile(failed * LEVELS, spread, law) - room, 0))
             moments += [(weight * failed * life**order) @ WEIGHTS for order in range(3)]
         return moments
 
@@ -80,7 +83,8 @@ def plugged_in(state: State, k: int, row: np.ndarray) -> Life:
     """Mode k's life for a row of the design, at the posterior means."""
     form = state.forms[k]
     mixture = form.mixture and (form.mixture[0].mean(), form.mixture[1].mean(), form.mixture[2].mean())
-    return Life(state.at(row)[k].mean(), Form(form.law, form.spread.mean(), mixture), state.site_sd[k].mean())
+    typical = Form(form.law, form.spread.mean(), mixture, None if form.threshold is None else form.threshold.mean())
+    return Life(state.at(row)[k].mean(), typical, state.site_sd[k].mean())
 
 
 def link_at(problem: LifetimesProblem, state: State, distance: float) -> float:

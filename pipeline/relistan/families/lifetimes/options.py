@@ -1,8 +1,8 @@
 """The keys of a `lifetimes` study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from relistan.study.schema import Many, NonNegative, Positive, Probability, Section, Source, one_of
 
@@ -44,9 +44,10 @@ class Distance(Section):
 
 class Model(Section):
     distribution: Annotated[
-        Literal["weibull", "lognormal", "exponential", "loglogistic"],
-        one_of(("log_normal", "lognormal"), ("log_logistic", "loglogistic")),
+        Literal["weibull", "lognormal", "exponential", "loglogistic", "gamma", "inverse_gaussian"],
+        one_of(("wald", "inverse_gaussian"), ("log_normal", "lognormal"), ("log_logistic", "loglogistic")),
     ] = "weibull"
+    threshold: bool = False
     formula: str | None = None
     baselines: dict[str, str] = Field(default_factory=dict)
     mixture: Many[str] = Field(default_factory=list)
@@ -63,9 +64,26 @@ class Correlation(Section):
     distance: Many[NonNegative] = Field(default_factory=list)
 
 
+def _spans(value: Any) -> Any:
+    """One span needs no outer brackets."""
+    is_several = isinstance(value, list) and all(isinstance(item, list) for item in value)
+    return value if is_several else [value]
+
+
+def _span(ages: list[float]) -> list[float]:
+    if len(ages) != 2 or ages[0] >= ages[1]:
+        raise ValueError("give a span of age as its start and its later end, such as [100, 500]")
+    return ages
+
+
+Span = Annotated[Many[NonNegative], AfterValidator(_span)]
+
+
 class Ask(Section):
     reliability: Many[Positive] = Field(default_factory=list)
     life: Many[Probability] = Field(default_factory=lambda: [0.1])
+    hazard: Many[Positive] = Field(default_factory=list)
+    average_hazard: Annotated[list[Span], BeforeValidator(_spans)] = Field(default_factory=list)
     mean_life: bool = True
     forecast: Many[Positive] = Field(default_factory=list)
     at: dict[str, str] = Field(default_factory=dict)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from relistan.study.choices import PriorChoices, label
 from relistan.study.priors import Prior
 
 NAMES: tuple[str, ...] = ("location", "scale", "spread", "shape", "coef", "mixture_gap", "mixture_weight")
-NAMES += ("site_sd", "site_corr", "site_range", "site_power")
+NAMES += ("threshold", "site_sd", "site_corr", "site_range", "site_power")
 ANY = (-math.inf, math.inf)
+# By law, the codes by which stan/lifetimes.stan takes a prior on these names in place of the spread and the location.
+LINKS = {1: {"shape": 1, "scale": 2}, 4: {"shape": 3, "scale": 5}, 5: {"shape": 4, "scale": 2}}
 FIXED_POWER = {"exponential": 1.0, "gaussian": 2.0}
 # The floor matters when all failures are tied, where the likelihood grows without bound as the spread shrinks.
 SPREAD = Prior("lognormal", (math.log(0.6), 1), low=0.002)
@@ -29,6 +32,7 @@ class Setting:
     priors: PriorChoices
     lives: Lives
     distribution: str
+    has_threshold: bool
     terms: list[str]
     term_sd: np.ndarray
     is_binary: np.ndarray
@@ -44,10 +48,19 @@ class ModeScalars:
     second_spread: Scalar
     gap: Scalar
     weight: Scalar
+    threshold: Scalar
     site_sd: Scalar
 
     def __iter__(self) -> Iterator[Scalar]:
-        return iter([self.location, *self.coef, self.spread, self.second_spread, self.gap, self.weight, self.site_sd])
+        form = self.spread, self.second_spread, self.gap, self.weight, self.threshold
+        return iter([self.location, *self.coef, *form, self.site_sd])
+
+
+def shape_and_scale(law: int, location: Any, spread: Any) -> tuple[Any, Any]:
+    """In the usual terms of a law that has them."""
+    if law == 1:
+        return 1 / spread, np.exp(location)
+    return (spread**-2, np.exp(location) * spread**2) if law == 4 else (np.exp(location) / spread**2, np.exp(location))
 
 
 def _rough(setting: Setting, k: int) -> tuple[float, float]:
@@ -62,22 +75,39 @@ def _rough(setting: Setting, k: int) -> tuple[float, float]:
     return float(centre - spread * standard_quantile(share / 2, LAWS[setting.distribution])), spread
 
 
-def _weibull_name(setting: Setting, name: str, other: str, index: tuple[str, ...]) -> bool:
+def _is_stated_as(setting: Setting, name: str, other: str, index: tuple[str, ...]) -> bool:
     """Whether the prior is stated under the engineer's name, `shape` or `scale`."""
-    if LAWS[setting.distribution] != 1 or not setting.priors.states(name, index):
+    if LAWS[setting.distribution] not in LINKS or not setting.priors.states(name, index):
         return False
     if setting.priors.states(other, index):
         raise InputError(f"key 'priors' covers both {label(name, index)} and {other}, which are one thing. Keep one.")
     return True
 
 
+def _threshold(setting: Setting, k: int, index: tuple[str, ...]) -> Scalar:
+    """It lies below the mode's first failure, which is the likelihood's doing. See log_kept()."""
+    if not setting.has_threshold:
+        return Scalar.absent(0)
+    lives = setting.lives
+    first = float(lives.upper[lives.mode == k].min(initial=lives.last_seen.max()))
+    below = float(np.nextafter(first, 0))
+    return Scalar.choose(setting.priors, "threshold", Prior("uniform", (0, below)), first / 2, 0.5, index, (0, below))
+
+
+def log_kept(priors: PriorChoices, threshold: Scalar) -> float:
+    """The log of a stated prior's mass below the first failure. The evidence pays for the rest, which is ruled out."""
+    whole = priors.get("threshold", threshold.index, 0, math.inf) if threshold.name else None
+    return math.log(threshold.prior.mass / whole.mass) if whole and whole.is_proper else 0.0
+
+
 def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: bool, has_sites: bool) -> ModeScalars:
     priors, lives, absent = setting.priors, setting.lives, Scalar.absent()
     at, spread = _rough(setting, k)
     step = 1 / math.sqrt(lives.count @ (lives.mode == k) + 1)
+    shape, scale = shape_and_scale(LAWS[setting.distribution], at, spread)
     usual = Prior("normal", (math.log(lives.last_seen.max()), 4))
-    if _weibull_name(setting, "scale", "location", index):
-        location = Scalar.choose(priors, "scale", usual, math.exp(at), step * spread, index)
+    if _is_stated_as(setting, "scale", "location", index):
+        location = Scalar.choose(priors, "scale", usual, scale, step * spread, index)
     else:
         location = Scalar.choose(priors, "location", usual, at, step * spread, index, ANY)
     coef = []
@@ -88,16 +118,17 @@ def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: boo
     def spread_of(*part: str) -> Scalar:
         if setting.distribution == "exponential":
             return absent
-        if _weibull_name(setting, "shape", "spread", (*index, *part)):
-            return Scalar.choose(priors, "shape", SPREAD, 1 / spread, step, (*index, *part))
+        if _is_stated_as(setting, "shape", "spread", (*index, *part)):
+            return Scalar.choose(priors, "shape", SPREAD, shape, step, (*index, *part))
         return Scalar.choose(priors, "spread", SPREAD, spread, step, (*index, *part))
 
     site_sd = Scalar.choose(priors, "site_sd", Prior("normal", (0, 1)), spread / 2, 0.2, index) if has_sites else absent
+    threshold = _threshold(setting, k, index)
     if not is_mixed:
-        return ModeScalars(location, coef, spread_of(), absent, absent, absent, site_sd)
+        return ModeScalars(location, coef, spread_of(), absent, absent, absent, threshold, site_sd)
     gap = Scalar.choose(priors, "mixture_gap", Prior("gamma", (2, 0.5)), 3 * spread, 0.2, index)
     weight = Scalar.choose(priors, "mixture_weight", Prior("beta", (2, 2)), 0.5, 0.2, index, (0, 1))
-    return ModeScalars(location, coef, spread_of("1"), spread_of("2"), gap, weight, site_sd)
+    return ModeScalars(location, coef, spread_of("1"), spread_of("2"), gap, weight, threshold, site_sd)
 
 
 def site_scalars(priors: PriorChoices, kind: str, modes: list[str], shown: list[str], extent: float) -> list[Scalar]:

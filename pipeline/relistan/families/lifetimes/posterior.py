@@ -57,9 +57,10 @@ class Posterior:
         problem, modes = self.problem, len(self.problem.modes)
         order = [problem.modes.index(name) for name in problem.shown_modes]
         spread, gap, weight = (iter(self._draws(name, -1)) for name in ("spread", "mixture_gap", "mixture_weight"))
+        thresholds = self._draws("threshold", modes) if problem.has_threshold else [None] * modes
         forms = [
-            Form(problem.law, next(spread), (next(spread), next(gap), next(weight)) if problem.mixed[k] else None)
-            for k in order
+            Form(problem.law, next(spread), (next(spread), next(gap), next(weight)) if problem.mixed[k] else None, own)
+            for k, own in zip(order, thresholds, strict=True)
         ]
         coef = np.hstack([self._draws("location", modes, 1), self._draws("coef", modes, len(problem.design.terms))])
         site_corr = np.ones((modes, modes, coef.shape[-1]))

@@ -3,6 +3,7 @@
 from relistan.families.lifetimes import sentences
 from relistan.families.lifetimes.figures import correlation, estimates, maps, probability
 from relistan.families.lifetimes.posterior import Posterior
+from relistan.families.lifetimes.residuals import residual_table
 from relistan.families.results import Picture, Presentation, Results
 
 
@@ -41,4 +42,4 @@ def present(results: Results) -> Presentation:
         sentences.source(lead),
         *preferred,
     ]
-    return Presentation(answer, warnings, _pictures([lead, *others]))
+    return Presentation(answer, warnings, _pictures([lead, *others]), [residual_table(lead)])

@@ -3,30 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any
 
 import numpy as np
 
+from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
 from relistan.errors import InputError, suggest
 from relistan.families.interface import Draws, Problem, Quantity, Scalar, blocks
 from relistan.families.lifetimes import marginal, reported, steering
 from relistan.families.lifetimes.basis import Basis, dense_basis, grid_basis, independent_basis, no_basis
 from relistan.families.lifetimes.laws import LAWS, PIECES, Form
-from relistan.families.lifetimes.likelihood import kernel_data, pointwise
+from relistan.families.lifetimes.likelihood import kernel_data, places, pointwise
 from relistan.families.lifetimes.options import Ask, Model, Roles
-from relistan.families.lifetimes.parameters import Setting, mode_scalars, site_scalars
-from relistan.families.lifetimes.records import read_lives
+from relistan.families.lifetimes.parameters import LINKS, Setting, log_kept, mode_scalars, site_scalars
+from relistan.families.lifetimes.records import Lives, read_lives
 from relistan.families.lifetimes.sites import check_sites, read_sites, site_positions
-from relistan.families.lifetimes.state import State, correlations
+from relistan.families.lifetimes.state import State, correlations, unlink
 from relistan.families.lifetimes.wall import Wall
 from relistan.study.choices import PriorChoices
 from relistan.study.formula import build_design
 from relistan.study.table import Table, match_label, sort_labels
 
 MANY_FAILURES = 200  # with this many in every mode and 2,000 rows, the posterior counts as large
-LINKS = {"shape": 1, "scale": 2}
 
 
 class LifetimesProblem(Problem):
@@ -35,7 +35,7 @@ class LifetimesProblem(Problem):
 
     def __init__(self, table: Table, roles: Roles, model: Model, ask: Ask, priors: PriorChoices, unit: str) -> None:
         self.distribution, self.law, self.method = model.distribution, LAWS[model.distribution], model.method
-        self.roles, self.ask = roles, ask
+        self.roles, self.ask, self.has_threshold = roles, ask, model.threshold
         self.design = build_design(table, model.formula, model.baselines)
         self.patterns, first, pattern = np.unique(self.design.matrix, axis=0, return_index=True, return_inverse=True)
         self.levels = {factor: labels[first] for factor, labels in self.design.levels.items()}  # by pattern
@@ -50,7 +50,8 @@ class LifetimesProblem(Problem):
             check_sites(self.sites, self.site_kind)
 
         rows, self.modes = read_lives(table, roles, unit, pattern, site)
-        (self.lives, self._row), self._row_count = rows.merged(), rows.count
+        (self.lives, self.merged_row), self._row_count = rows.merged(), rows.count
+        self.counted_rows = table.counts(roles.count) > 0 if roles.count else np.ones(len(table), bool)
         if self.method == "em" and (rows.mode < 0).all():
             raise InputError("key 'model.method': without failures there is no maximum of the likelihood. Use bayes.")
         self.failures = np.array([self.lives.count @ (self.lives.mode == k) for k in range(len(self.modes))])
@@ -60,7 +61,9 @@ class LifetimesProblem(Problem):
         self.effects = (len(self.sites) - 1) * len(self.modes) * self.has_sites
         self.rows, self.loo_weights = len(self.lives), self.lives.count.astype(float)
         self.is_large = bool(self.failures.min() >= MANY_FAILURES and self.rows >= 2000)
-        self.is_skewed = self.is_large and any(self.mixed)
+        self.leaders = steering.leaders(self) if self.is_large else []
+        self.tested_items = int(self.lives.count.sum())
+        self._log_kept = sum(log_kept(priors, own.threshold) for own in self.by_mode)
         self.is_sparse = steering.is_sparse(self.lives, len(self.modes))
         self._readings: tuple[np.ndarray, np.ndarray] | None = None
         reported.setting(self)  # refuses a bad `ask.at` now, rather than after sampling
@@ -88,7 +91,7 @@ class LifetimesProblem(Problem):
         if not sd.all():
             raise InputError(f"key 'model.formula': {self.design.terms[np.argmin(sd)]} varies only in rows of count 0.")
         is_binary = np.asarray(np.isin(self.patterns, (0, 1)).all(axis=0))
-        setting = Setting(priors, self.lives, self.distribution, self.design.terms, sd, is_binary)
+        setting = Setting(priors, self.lives, self.distribution, self.has_threshold, self.design.terms, sd, is_binary)
         self.by_mode = [
             mode_scalars(setting, k, self.index(mode), self.mixed[k], self.has_sites)
             for k, mode in enumerate(self.modes)
@@ -117,12 +120,12 @@ class LifetimesProblem(Problem):
         site = np.argsort(self.basis.order)[self.lives.site] if self.has_sites else 0 * self.lives.site
         data = kernel_data(replace(self.lives, site=site).merged()[0], len(self.modes)) | self.basis.stan_data()
         return data | {
-            "log_constant": data["log_constant"] - wall.log_prior_inside(site_range, power),
+            "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
             "prior_weight": 1,
             "law": self.law,
             "K": len(self.modes),
             "mixed": [int(flag) for flag in self.mixed],
-            "link": [LINKS.get(scalar.name, 0) for scalar in self.scalars],
+            "link": [LINKS.get(self.law, {}).get(scalar.name, 0) for scalar in self.scalars],
             "anchored": [int(own is not None) for own in anchors],
             "anchor": [own.log_time if own else 0 for own in anchors],
             "anchor_spreads": [own.spreads if own else 0 for own in anchors],
@@ -152,27 +155,30 @@ class LifetimesProblem(Problem):
 
     def state(self, draws: Draws) -> State:
         theta, modes = draws["theta"].reshape(-1, len(self.scalars)).T.copy(), len(self.modes)
-        for values, scalar in zip(theta, self.scalars, strict=True):
-            if scalar.name in LINKS:
-                values[:] = 1 / values if scalar.name == "shape" else np.log(values)
         own, shared = np.split(theta, [modes * len(list(self.by_mode[0]))])
-        coef, form, site_sd = np.split(own.reshape(modes, -1, theta.shape[1]), [-5, -1], axis=1)
+        coef, form, site_sd = np.split(own.reshape(modes, -1, theta.shape[1]), [-6, -1], axis=1)
+        forms = [unlink(self.law, *mode) for mode in zip(self.by_mode, coef[:, 0], form, strict=True)]
         coef[:, 0] -= np.einsum("p,kpd->kd", self.centre, coef[:, 1:])
-        forms = [Form(self.law, v[0], (v[1], v[2], v[3]) if self.mixed[k] else None) for k, v in enumerate(form)]
         effect = np.broadcast_to(0.0, (modes, len(self.sites), theta.shape[1]))
         if self.has_sites:
             effect = draws["effect"].reshape(-1, len(self.sites), modes).T[:, np.argsort(self.basis.order)].copy()
         return State(coef, forms, effect, site_sd[:, 0], correlations(shared[:-2], modes), shared[-2], shared[-1])
 
-    def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
+    def _in_blocks(self, draws: Draws) -> Iterator[tuple[Lives, list[np.ndarray], list[Form]]]:
         state = self.state(draws)
         pieces = PIECES if len(self.modes) > 1 and self.lives.is_interval.any() else 1
         for rows in blocks(self.rows, pieces * len(state.site_range)):
             lives = self.lives[rows]
-            yield pointwise(lives, state.locations(self.patterns, lives), state.forms)
+            yield lives, state.locations(self.patterns, lives), state.forms
+
+    def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
+        return starmap(pointwise, self._in_blocks(draws))
+
+    def places(self, draws: Draws) -> Iterator[Places]:
+        return starmap(places, self._in_blocks(draws))
 
     def by_row(self, elpd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return elpd[self._row], self._row_count
+        return elpd[self.merged_row], self._row_count
 
     def quantities(self, draws: Draws, rng: np.random.Generator) -> list[Quantity]:
         found = reported.quantities(self, self.state(draws), rng)

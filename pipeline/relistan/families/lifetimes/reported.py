@@ -13,6 +13,8 @@ from relistan.assess.summary import Summary
 from relistan.errors import InputError, suggest
 from relistan.families.interface import FAR, Quantity, shown
 from relistan.families.lifetimes import answers
+from relistan.families.lifetimes.laws import TITLES
+from relistan.families.lifetimes.parameters import LINKS, shape_and_scale
 from relistan.families.lifetimes.state import State
 from relistan.study.choices import label
 from relistan.study.table import match_label
@@ -62,9 +64,11 @@ def _parameters(problem: LifetimesProblem, state: State) -> list[Quantity]:
 
     found = []
     with np.errstate(over="ignore"):
-        if problem.law == 1:
-            found += listed("shape", "part", {index: 1 / spread for index, (_, spread) in parts.items()})
-            found += listed("scale", "part", {index: np.exp(location) for index, (location, _) in parts.items()})
+        usual = {index: shape_and_scale(problem.law, *own) for index, own in parts.items() if problem.law in LINKS}
+    for at, name in enumerate(("shape", "scale")):
+        found += listed(name, "part", {index: own[at] for index, own in usual.items()})
+    if problem.has_threshold:
+        found.append(per_mode("threshold", np.array([form.threshold for form in state.forms])))
     found.append(per_mode("location", state.coef[:, 0]))
     found += listed("spread", "part", {index: spread for index, (_, spread) in parts.items()})
     found += listed("mixture_gap", "mixed_mode", {index: own[1] for index, own in mixtures.items()})
@@ -94,6 +98,11 @@ def quantities(problem: LifetimesProblem, state: State, rng: np.random.Generator
         answer("reliability", "time", times, np.column_stack([answers.reliability(t, here, forms) for t in times]))
     if shares := list(dict.fromkeys(ask.life)):
         answer("life", "share", shares, np.exp(np.column_stack([answers.log_life(p, here, forms) for p in shares])))
+    if ages := list(dict.fromkeys(ask.hazard)):
+        answer("hazard", "age", ages, np.column_stack([answers.hazard_rate(age, here, forms) for age in ages]))
+    if spans := {",".join(map(shown, span)): span for span in ask.average_hazard}:
+        values = np.column_stack([answers.average_hazard(start, end, here, forms) for start, end in spans.values()])
+        found.append(Quantity("average_hazard", values, {"span": list(spans)}, "answer"))
     if ask.mean_life:
         found.append(Quantity("mean_life", answers.mean_life(here, forms), role="answer"))
     if horizons := list(dict.fromkeys(ask.forecast)):
@@ -109,6 +118,8 @@ def _extrapolations(problem: LifetimesProblem, summaries: dict[str, Summary]) ->
     ask, lives = problem.ask, problem.lives
     longest, oldest = lives.last_seen.max(), lives.lower[lives.mode < 0].max(initial=0)
     reach = {label("reliability", [shown(time)]): time for time in ask.reliability}
+    reach |= {label("hazard", [shown(age)]): age for age in ask.hazard}
+    reach |= {label("average_hazard", list(map(shown, span))): span[1] for span in ask.average_hazard}
     reach |= {label("forecast", [shown(horizon)]): oldest + horizon for horizon in ask.forecast}
     for name, summary in summaries.items():
         if name.startswith("life[") or name == "mean_life":
@@ -117,7 +128,8 @@ def _extrapolations(problem: LifetimesProblem, summaries: dict[str, Summary]) ->
     if far := [name for name, time in reach.items() if time > FAR * longest]:
         found.append(
             f"{', '.join(far)} extrapolate{'s' * (len(far) == 1)} far beyond the longest time observed "
-            f"({longest:.4g}), where the {problem.distribution} form is an assumption that the data cannot check."
+            f"({longest:.4g}), where the {TITLES[problem.distribution]} form is an assumption "
+            "that the data cannot check."
         )
     for key, value in ask.at.items():
         if column := match_label(key, problem.design.ranges):

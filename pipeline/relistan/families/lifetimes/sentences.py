@@ -1,5 +1,6 @@
 """What a lifetimes fit says, in plain words and the study's own unit of time."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -8,10 +9,11 @@ from relistan.assess.loo import HIGH_K, total_error
 from relistan.families.interface import shown
 from relistan.families.lifetimes import reported
 from relistan.families.lifetimes.contrasts import contrasts
+from relistan.families.lifetimes.laws import TITLES
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
 from relistan.families.results import Results
-from relistan.families.wording import counted, distinct, given, interval, listed, number, percent, with_unit
+from relistan.families.wording import counted, distinct, given, interval, listed, number, per, percent, with_unit
 from relistan.study.table import match_label
 
 MOST_MODES, MOST_COVARIATES, MOST_PAIRS = 4, 3, 2
@@ -41,6 +43,14 @@ def lives(posterior: Posterior) -> list[str]:
         found.append(
             f"The reliability at {with_unit(given(time), unit) if unit else f'time {given(time)}'} is {reliability}."
         )
+    rate, age = f"failures {per(unit)}", partial(with_unit, unit=unit)
+    for time in dict.fromkeys(ask.hazard):
+        found.append(
+            f"At age {age(given(time))}, the hazard is {_said(posterior.points('hazard', shown(time)), rate)}."
+        )
+    for start, end in dict.fromkeys(map(tuple, ask.average_hazard)):
+        average = _said(posterior.points("average_hazard", shown(start), shown(end)), rate)
+        found.append(f"From age {given(start)} to {age(given(end))}, the average hazard is {average}.")
     if ask.mean_life:
         mean = posterior.points("mean_life")
         found.append(
@@ -92,17 +102,17 @@ def forecasts(posterior: Posterior) -> list[str]:
 def _shape(posterior: Posterior, mode: str) -> str:
     problem, index = posterior.problem, posterior.problem.index(mode)
     rate = f"failure rate by {mode}" if index else "failure rate"
-    shape = posterior.points("shape", *index)
+    shape, law = posterior.points("shape", *index), TITLES[problem.distribution]
     if problem.by_mode[problem.modes.index(mode)].spread.prior.is_fixed:
         trend = "rises with age" if shape[1] > 1 else "falls with age" if shape[1] < 1 else "is constant"
-        return f"The Weibull shape is fixed at {shape[1]:.4g}, which assumes that the {rate} {trend}."
+        return f"The {law} shape is fixed at {shape[1]:.4g}, which assumes that the {rate} {trend}."
     if not problem.failures.any():
-        return f"Without failures, the Weibull shape of {_said(shape)} comes from its prior."
+        return f"Without failures, the {law} shape of {_said(shape)} comes from its prior."
     if shape[0] > 1:
-        return f"The {rate} rises with age, which points to wear-out: the Weibull shape is {_said(shape)}."
+        return f"The {rate} rises with age, which points to wear-out: the {law} shape is {_said(shape)}."
     if shape[2] < 1:
-        return f"The {rate} falls with age, which points to early failures: the Weibull shape is {_said(shape)}."
-    return f"It is not clear whether the {rate} rises or falls with age: the Weibull shape is {_said(shape)}."
+        return f"The {rate} falls with age, which points to early failures: the {law} shape is {_said(shape)}."
+    return f"It is not clear whether the {rate} rises or falls with age: the {law} shape is {_said(shape)}."
 
 
 def _mixture(posterior: Posterior, mode: str) -> str:
@@ -119,8 +129,12 @@ def shapes(posterior: Posterior) -> list[str]:
     for mode in _modes(problem):
         if problem.mixed[problem.modes.index(mode)]:
             found.append(_mixture(posterior, mode))
-        elif problem.distribution == "weibull":
+        elif problem.distribution in ("weibull", "gamma"):  # whose hazards rise if the shape is above 1
             found.append(_shape(posterior, mode))
+        if problem.has_threshold:
+            index = problem.index(mode)
+            threshold = _said(posterior.points("threshold", *index), posterior.unit)
+            found.append(f"No unit fails{f' by {mode}' * bool(index)} before a threshold of {threshold}.")
     if problem.distribution == "exponential" and not any(problem.mixed):
         found.append("The exponential distribution assumes that the failure rate does not change with age.")
     return found
@@ -133,10 +147,11 @@ def _by_mode(problem: LifetimesProblem, points: dict[str, np.ndarray], unit: str
 def covariates(posterior: Posterior) -> list[str]:
     """Every activation energy, then the clear effects that move life most over the data."""
     problem, energies, clear = posterior.problem, [], []
+    life = "life beyond the threshold" if problem.has_threshold else "life"
     for contrast in contrasts(problem):
         coefs = {mode: posterior.points("coef", *problem.index(mode), contrast.term) for mode in _modes(problem)}
         ratios = {mode: contrast.ratio(coef) for mode, coef in coefs.items()}
-        text = f"{contrast.phrase} multiplies life by {_by_mode(problem, ratios)}."
+        text = f"{contrast.phrase} multiplies {life} by {_by_mode(problem, ratios)}."
         if contrast.is_arrhenius:
             energies.append(f"The activation energy is {_by_mode(problem, coefs, 'eV')}. {text}")
         elif sizes := [abs(coef[1]) * contrast.sd for coef in coefs.values() if coef[0] * coef[2] > 0]:
@@ -187,7 +202,7 @@ def sites(posterior: Posterior) -> list[str]:
 
 def source(posterior: Posterior) -> str:
     problem, fit = posterior.problem, posterior.fit
-    model = f"{problem.distribution.replace('weibull', 'Weibull')} model"
+    model = f"{'threshold ' * problem.has_threshold}{TITLES[problem.distribution]} model"
     if problem.has_sites:
         model += f" with {'spatially correlated' if posterior.is_spatial else 'independent'} site effects"
     named = f"variant {fit.name}, the" if len(fit.study.variants) > 1 else "the"

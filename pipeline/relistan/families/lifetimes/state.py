@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relistan.families.lifetimes.laws import Form
+from relistan.families.lifetimes.parameters import ModeScalars
 from relistan.families.lifetimes.records import Lives
 
 
@@ -29,6 +30,21 @@ class State:
         """Each mode's row x draw location."""
         modes = zip(self.coef, self.effect, strict=True)
         return [coef[0] + patterns[lives.pattern] @ coef[1:] + effect[lives.site] for coef, effect in modes]
+
+
+def unlink(law: int, own: ModeScalars, location: np.ndarray, values: np.ndarray) -> Form:
+    """One mode's form from its five scalars, as linked() in stan/lifetimes.stan. Mends `location` in place."""
+    spreads, (gap, weight, threshold) = values[:2], values[2:]
+    if own.location.name == "scale":
+        location[:] = np.log(location)
+    for part, scalar in enumerate((own.spread, own.second_spread)):
+        if scalar.name == "shape":
+            mean = np.exp(location + part * gap) if law == 5 else 1
+            spreads[part] = 1 / spreads[part] if law == 1 else np.sqrt(mean / spreads[part])
+    if own.location.name == "scale" and law == 4:
+        location -= 2 * np.log(spreads[0])
+    mixture = (spreads[1], gap, weight) if own.weight.name else None
+    return Form(law, spreads[0], mixture, threshold if own.threshold.name else None)
 
 
 def correlations(partial: np.ndarray, modes: int) -> np.ndarray:

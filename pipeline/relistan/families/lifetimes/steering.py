@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relistan.families.interface import Scalar
-from relistan.families.lifetimes.laws import standard_quantile
+from relistan.families.lifetimes.laws import SHAPED, standard_quantile
 from relistan.families.lifetimes.likelihood import pointwise
 from relistan.families.lifetimes.records import Lives
 from relistan.families.lifetimes.state import State
@@ -39,6 +39,8 @@ def anchor(problem: LifetimesProblem, k: int) -> Anchor | None:
     last_working = last_working or min(first_failed, lives.last_seen.max()) * 1e-5
     room = max(math.log(first_failed / last_working), 0.0)
     ends = location.prior.quantile([0.05, 0.95]) if location.prior.is_proper else None
+    if problem.law in SHAPED and (location.name, problem.by_mode[k].spread.name) != ("location", "spread"):
+        return None
     is_open = location.prior.bounds == ((0 if location.name == "scale" else -math.inf), math.inf)
     is_wide = is_open and (ends is None or np.ptp(location.unbounded(ends)) > 3)
     is_centred = np.array_equal(problem.centre, problem.mean_row)
@@ -55,6 +57,7 @@ def is_sparse(lives: Lives, modes: int) -> bool:
 
 
 def _as_stated(scalar: Scalar, spread: float) -> float:
+    """Its own inverse for a Weibull, and near enough for a start otherwise."""
     return 1 / spread if scalar.name == "shape" else spread
 
 
@@ -65,13 +68,24 @@ def starts(problem: LifetimesProblem) -> list[np.ndarray]:
         for k, own in enumerate(problem.by_mode):
             values, spread = [scalar.origin(scalar.start) for scalar in own], _as_stated(own.spread, own.spread.start)
             if wide and problem.mixed[k]:
-                values[-4] = own.second_spread.origin(_as_stated(own.second_spread, wide[0] * spread))
-                values[-3:-1] = own.gap.origin(wide[1] * spread), own.weight.origin(wide[2])
+                values[-5] = own.second_spread.origin(_as_stated(own.second_spread, wide[0] * spread))
+                values[-4:-2] = own.gap.origin(wide[1] * spread), own.weight.origin(wide[2])
             if at := anchor(problem, k):
                 values[0] = 0 if at.room else (values[0] - at.log_time) / spread - at.spreads
             start += values
         found.append(np.array(start + [scalar.origin(scalar.start) for scalar in problem.scalars[len(start) :]]))
     return found
+
+
+def leaders(problem: LifetimesProblem) -> list[int]:
+    """A mixture's ridges curve toward where its parts merge, and toward where one of them takes every item.
+
+    The sites' range and power, and a correlation near its bound, have long tails.
+    """
+    wanted = [scalar for own in problem.by_mode for scalar in (own.second_spread, own.weight)]
+    wanted += problem.scalars[-3 if len(problem.modes) == 2 else -2 :]
+    sampled = [scalar.label for scalar in wanted if not scalar.prior.is_fixed]
+    return [[scalar.label for scalar in problem.scalars].index(name) for name in sampled]
 
 
 def rough_root(problem: LifetimesProblem) -> np.ndarray:

@@ -10,7 +10,8 @@ from relistan.families import plotting
 from relistan.families.interface import shown
 from relistan.families.lifetimes import reported
 from relistan.families.lifetimes.figures.panels import band, caption, drawn_modes, mode_title, panels
-from relistan.families.lifetimes.laws import standard_quantile
+from relistan.families.lifetimes.laws import PAPER, standard_quantile
+from relistan.families.lifetimes.likelihood import total_hazard
 from relistan.families.lifetimes.marginal import plugged_in
 from relistan.families.lifetimes.nonparametric import estimate, retimed, settled_age, unwatched
 from relistan.families.lifetimes.posterior import Posterior
@@ -93,12 +94,15 @@ def _series(posterior: Posterior, k: int | None, groups: dict[int, str]) -> list
         locations = state.at(row, site)
 
         def hazard(times: np.ndarray) -> np.ndarray:
-            return np.sum([state.forms[j].hazard(np.log(times)[:, None] - locations[j]) for j in modes], axis=0)
+            return total_hazard(np.log(times)[:, None], [locations[j] for j in modes], [state.forms[j] for j in modes])
 
         if not rows.any():
             return Series(label, hazard, np.zeros(0), np.zeros(0))
+        start = 0 if (threshold := state.forms[k or 0].threshold) is None else threshold.mean()
         ratio = np.exp((locations[k or 0].mean() - own_locations[rows]).round(9))
-        lives = retimed(problem.lives[rows], lambda times: times * ratio)
+        lives = retimed(
+            problem.lives[rows], lambda times: np.minimum(times, start) + np.maximum(times - start, 0) * ratio
+        )
         return Series(label, hazard, *observed(lives, len(problem.modes), k, hazard))
 
     found = [series(label, problem.patterns[at], problem.lives.pattern == at) for at, label in groups.items()]
@@ -144,7 +148,7 @@ def _method(lives: Lives) -> str:
 
 def _explanation(posterior: Posterior, is_grouped: bool) -> list[str]:
     problem, lives = posterior.problem, posterior.problem.lives
-    found = [f"{PAPERS[problem.law]} probability plot of the fit{' and its 90% band' * posterior.is_bayes}."]
+    found = [f"{PAPERS[PAPER[problem.law]]} probability plot of the fit{' and its 90% band' * posterior.is_bayes}."]
     if not problem.failures.any():
         return [*found, "There are no failures to plot."]
     found.append(f"The points are {_method(lives)}, and follow the line if the model suits the data.")
@@ -179,7 +183,7 @@ def probability_plot(posterior: Posterior) -> list[Picture]:
 def cox_snell(posterior: Posterior, k: int) -> Lives:
     """The lives in units of mode k's fitted cumulative hazard, in which that mode's are standard exponential."""
     form, locations = plugged_in(posterior.state, k, posterior.problem.mean_row).form, posterior.mean_locations(k)
-    return retimed(posterior.problem.lives, lambda times: form.hazard(np.log(times) - locations))
+    return retimed(posterior.problem.lives, lambda times: form.hazard(form.residual(np.log(times), locations)))
 
 
 @np.errstate(all="ignore")
