@@ -68,7 +68,7 @@ class Diagram:
             low, high, here = self.low[layer], self.high[layer], reach[layer]
             # The two differences are equal, and the one between smaller numbers is the more accurate.
             gain = np.where(fails[low] < works[high], fails[low] - fails[high], works[high] - works[low])
-            slopes[component] = (here * np.maximum(gain, 0)).sum(axis=0)
+            slopes[component] = (here * gain).sum(axis=0)
             np.add.at(reach, high, here * p[component])
             np.add.at(reach, low, here * q[component])
         return slopes

@@ -24,6 +24,7 @@ class Gate:
 
     k: int
     inputs: tuple[str, ...]
+    is_standby: bool = False  # its inputs run one after another; in logic alone that is a parallel gate
 
 
 class Structure:
@@ -92,7 +93,7 @@ class Structure:
         Give q = 1 - p as well where it is too small to be recovered from p.
         """
         p = np.asarray(p, dtype=float)
-        return self.diagram().slopes(p, 1 - p if q is None else np.asarray(q, dtype=float))
+        return np.maximum(self.diagram().slopes(p, 1 - p if q is None else np.asarray(q, dtype=float)), 0)
 
     def structural_importance(self) -> np.ndarray:
         """The share of the other components' states in which each component decides the outcome."""
@@ -120,6 +121,12 @@ class Structure:
     def minimal_path_sets(self) -> list[tuple[str, ...]]:
         """Every least set of components whose working makes the system work, the smallest first."""
         return _listed(self.paths, "path")
+
+
+def rooted_at(gates: Mapping[str, Gate], top: str) -> Structure:
+    """The structure whose system is `top`, without the gates that lie outside it."""
+    gates = {**gates, TOP: Gate(1, (top,))} if top != TOP else gates
+    return Structure({name: gates[name] for name in _walk(gates, False)[1]})
 
 
 def _listed(sets: MinimalSets, kind: str) -> list[tuple[str, ...]]:

@@ -17,15 +17,19 @@ TOKEN = re.compile(rf"{NAME.pattern}|\S")
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 
 
-def parse_structure(text: str) -> Structure:
-    """An InputError says what is wrong and where in the text. The caller adds the file and the key."""
-    return Structure(_Parser(text).gates())
+def parse_structure(text: str, standby: bool = False) -> Structure:
+    """An InputError says what is wrong and where in the text. The caller adds the file and the key.
+
+    `standby(a, b)` is read only for a caller that knows how to add up lives.
+    """
+    return Structure(_Parser(text, FUNCTIONS + ("standby",) * standby).gates())
 
 
 class _Parser:
     """Each method that reads a part leaves its key on `self.parts`, and returns how many it left."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, functions: tuple[str, ...]) -> None:
+        self.functions = functions
         self.text, self.tokens, self.place = text, list(TOKEN.finditer(text)), 0
         self.found: dict[str, Gate] = {}
         self.parts: list[str] = []
@@ -67,10 +71,10 @@ class _Parser:
             raise InputError(f"'{name}' is defined twice. Define it once, and then use its name alone.")
         self.found[name] = self.found.pop(key) if key.startswith(UNNAMED) else Gate(1, (key,))
 
-    def close(self, k: int, size: int) -> None:
+    def close(self, k: int, size: int, is_standby: bool = False) -> None:
         """Replaces the last parts by a gate over them."""
         key = f"{UNNAMED}{next(self.numbers)}"
-        self.found[key] = Gate(k, tuple(self.parts[-size:]))
+        self.found[key] = Gate(k, tuple(self.parts[-size:]), is_standby)
         self.parts[-size:] = [key]
 
     def part(self) -> Call:
@@ -79,7 +83,7 @@ class _Parser:
         name, following = self.peek().strip("'\"").strip(), self.peek(1)
         self.place += 2 if following in ("=", "(") else 1
         if following == "(":
-            return (yield self.call(name))
+            return (yield self.call(name.lower()))
         if following == "=":
             yield self.part()
             self.define(name, self.parts.pop())
@@ -87,8 +91,8 @@ class _Parser:
         return 1
 
     def call(self, function: str) -> Call:
-        if function not in FUNCTIONS:
-            raise InputError(f"'{function}(...)' is not a kind of structure. {suggest(function, FUNCTIONS)}")
+        if function not in self.functions:
+            raise InputError(f"'{function}(...)' is not a kind of structure here. {suggest(function, self.functions)}")
         k = 1
         if function == "at_least":
             if not self.peek().isdecimal():
@@ -98,7 +102,7 @@ class _Parser:
         size = yield self.several(")", function if function.endswith("_sets") else "")
         if not 1 <= k <= size:
             raise InputError(f"at_least({k}, ...) has {size} inputs. Its number must be from 1 to {size}.")
-        self.close(size if function in ("series", "cut_sets") else k, size)
+        self.close(size if function in ("series", "cut_sets") else k, size, function == "standby")
         return 1
 
     def several(self, closer: str, sets: str = "") -> Call:

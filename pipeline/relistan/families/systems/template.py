@@ -1,0 +1,85 @@
+"""What `relistan new systems` writes: roles guessed from a table, the rest of the study, and example data."""
+
+import re
+
+from relistan.structure.model import TOP
+from relistan.study.draft import NUMBER, Draft, quoted
+from relistan.study.guesses import guess_status, time_columns, unit_of
+
+EXAMPLE_TITLE = "Emergency cooling on demand"
+EXAMPLE_STRUCTURE = "series(valve, pumps = parallel(pump_a, pump_b), sensors = at_least(2, s1, s2, s3))"
+EXAMPLE_ROWS = {  # made up: passes and trials
+    "valve": (118, 120),
+    "pump_a": (54, 60),
+    "pump_b": (35, 40),
+    "s1": (78, 80),
+    "s2": (76, 80),
+    "s3": (79, 80),
+    "pumps": (30, 30),
+    TOP: (24, 25),
+}
+NODE = "node|components?|parts?|items?|subsystems?|events?|level|name|equipment|assembly"
+TRIALS = "trials|demands|tests|tested|attempts|starts|sample size|^n$"
+SUCCESSES = "success|successes|successful|pass|passes|passed|survived|survivors"
+FAILURES = "failures?|failed|fails|faults?"
+
+SECTIONS = """\
+{units}model:
+  # Combine series, parallel and at_least(k, ...). `name = ...` names a subsystem, so that it can have tests.
+  structure: {structure}
+  # fault_tree: [tree.xml]  # in place of `structure`: Open-PSA files
+{distribution}
+# The default priors are vague. State what you know of a component in Stan's notation, or by two quantiles.
+priors:
+  # {prior}
+{ask}"""
+
+
+def example() -> str:
+    return "Node,Passes,Trials\n" + "".join(f"{node},{s},{n}\n" for node, (s, n) in EXAMPLE_ROWS.items())
+
+
+def _structure(draft: Draft, names: list[str]) -> str:
+    if names == list(EXAMPLE_ROWS):
+        return EXAMPLE_STRUCTURE
+    draft.doubts.append(
+        "A table does not say how its parts are joined, so ALL ARE TAKEN TO BE IN SERIES. Correct `structure`."
+    )
+    parts = [name if re.fullmatch(r"[\w./-]+", name) else f"'{name}'" for name in names if name.lower() != TOP]
+    text = f"series({', '.join(parts or ['a', 'b'])})"
+    return quoted(text) if re.search(r"[:#]", text) else text
+
+
+def _guess_trials(draft: Draft, trials: list[str]) -> None:
+    draft.choose("trials", trials, "the number of tests")
+    successes, failures = draft.find(SUCCESSES, NUMBER), draft.find(FAILURES, NUMBER)
+    if failures and not successes:
+        draft.choose("failures", failures, "the number of tests that failed")
+    else:
+        draft.choose("successes", successes, "the number of tests that passed")
+
+
+def guess(draft: Draft) -> str:
+    """Fills in the draft's roles, and returns the sections that follow `data`."""
+    labels = [column for column in draft.unused() if draft.table.kind(column) == "label"]
+    node = draft.choose(
+        "node", draft.find(NODE, ["label"]) or labels, "what was tested: a component, subsystem or system"
+    )
+    names = list(dict.fromkeys(draft.table.labels(node, blank="").tolist())) if node else []
+    trials, times = draft.find(TRIALS, NUMBER), time_columns(draft)
+    if times:
+        draft.unit = unit_of(draft.choose("time", times, "the age at the test, the failure or the end") or "")
+    if trials or not times:
+        _guess_trials(draft, trials)
+    elif not guess_status(draft, "failed"):
+        draft.ask_for("failed", "name the column that tells failures from survivors.", draft.unused())
+    return SECTIONS.format(
+        units=f"units:\n  time: {draft.unit}  # a label for the report\n\n" if draft.unit else "",
+        structure=_structure(draft, [name for name in names if name]),
+        distribution="  distribution: weibull  # or exponential or lognormal, or one for each: {a: weibull}\n"
+        * bool(times),
+        prior="shape: {lognormal: {q05: 0.8, q95: 3}}"
+        if times
+        else f"reliability[{names[0] if names else 'a'}]: {{beta: {{q05: 0.9, q95: 0.995}}}}",
+        ask="\nask:\n  # reliability: [100, 1000]  # times\n" * bool(times),
+    )

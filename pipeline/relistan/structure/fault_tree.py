@@ -1,0 +1,208 @@
+"""A fault tree, read from Open-PSA XML or from a table, and the structure that it describes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relistan.errors import InputError, suggest
+from relistan.structure.model import TOP, UNNAMED, Gate, Structure, rooted_at
+from relistan.study.cells import spell
+from relistan.study.labels import fold
+from relistan.study.table import read_table
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+GATES = ("and", "or", "atleast")
+REFERENCES = ("event", "gate", "basic-event", "house-event")
+VALUES = ("float", "int", "constant")
+DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event")
+CONTAINERS = ("opsa-mef", "define-fault-tree", "model-data")
+REMARKS = ("label", "attributes")
+KNOWN = {*GATES, *REFERENCES, *VALUES, *DEFINITIONS, *CONTAINERS}
+TRUTH = {"true": True, "1": True, "false": False, "0": False}
+MOST_BYTES = 20_000_000
+
+
+@dataclass
+class FaultTree:
+    """An event is a failure, so each gate is kept as its dual: an OR of failures needs all its inputs to work."""
+
+    gates: dict[str, Gate] = field(default_factory=dict)
+    probabilities: dict[str, float] = field(default_factory=dict)  # of the basic events that have one
+    house_events: dict[str, bool] = field(default_factory=dict)  # whether each has occurred
+    defined: dict[str, str] = field(default_factory=dict)  # where each name is
+
+    def define(self, name: str, place: str) -> None:
+        if not name or name.startswith(UNNAMED):
+            raise InputError(f"{place}: a gate or event needs a name, and one that does not start with {UNNAMED}.")
+        if name in self.defined:
+            raise InputError(f"{place}: '{name}' is defined already ({self.defined[name]}). Keep one definition.")
+        self.defined[name] = place
+
+    def add_gate(self, name: str, kind: str, k: str, inputs: Sequence[str], place: str) -> None:
+        distinct = tuple(dict.fromkeys(inputs))
+        if not distinct:
+            raise InputError(f"{place}: the gate has no inputs. Give it at least one.")
+        if kind == "atleast" and not (k.isdecimal() and 1 <= int(k) <= len(distinct) == len(inputs)):
+            raise InputError(
+                f"{place}: found '{k}' as the number of inputs that must fail. "
+                f"It must be from 1 to {len(distinct)}, and no input may be listed twice."
+            )
+        failures = 1 if kind == "or" else len(distinct) if kind == "and" else int(k)
+        self.gates[name] = Gate(len(distinct) - failures + 1, distinct)
+
+    def top(self, wanted: str | None = None) -> str:
+        named = [name for name in self.gates if not name.startswith(UNNAMED)]
+        if wanted is not None and wanted not in named:
+            raise InputError(f"key 'model.top': the fault tree has no gate '{wanted}'. {suggest(wanted, named)}")
+        inputs = {name for gate in self.gates.values() for name in gate.inputs}
+        tops = [wanted] if wanted else [name for name in named if name not in inputs] or named[:1]
+        if not tops:
+            raise InputError("the fault tree has no gates. List the file that holds them under `fault_tree` too.")
+        if len(tops) > 1:
+            raise InputError(
+                f"the fault tree has {len(tops)} gates that feed no other ({', '.join(tops[:8])}). "
+                "Name the top event as `top` under `model`."
+            )
+        return tops[0]
+
+    def structure(self, top: str | None = None, house_events: Mapping[str, bool] | None = None) -> Structure:
+        """`system` works if the top event does not occur. `house_events` override those of the files."""
+        for name in house_events or ():
+            if name not in self.house_events:
+                raise InputError(f"key 'model.house_events': '{name}' is not one. {suggest(name, self.house_events)}")
+        top = self.top(top)
+        if top != TOP and (TOP in self.defined or any(TOP in gate.inputs for gate in self.gates.values())):
+            raise InputError(f"the name '{TOP}' is kept for the top event, which is '{top}'. Rename the other.")
+        houses = {**self.house_events, **(house_events or {})}
+        return rooted_at(self.gates | {name: Gate(int(occurred), ()) for name, occurred in houses.items()}, top)
+
+
+def read_fault_tree(paths: Sequence[Path]) -> FaultTree:
+    """One model from any number of files. A name that no file defines is a basic event without a probability."""
+    tree, wanted = FaultTree(), {}
+    for path in paths:
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path.name} is larger than {MOST_BYTES // 10**6} MB, the limit for a fault tree.")
+        raw = path.read_bytes()
+        if path.suffix.lower() == ".xml" or raw.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<"):
+            wanted |= _read_xml(tree, _parse_xml(raw, path.name), path.name)
+        else:
+            _read_rows(tree, path)
+    for name, (kind, place) in wanted.items():
+        if name not in tree.defined:
+            raise InputError(f"{place}: the {kind} '{name}' is not defined. Correct it, or list the file that has it.")
+    return tree
+
+
+def _parse_xml(raw: bytes, name: str) -> "Element":
+    """Without its labels and attributes. Every construct that is left is one that we read."""
+    from defusedxml import DefusedXmlException, ElementTree
+
+    try:
+        root = ElementTree.fromstring(raw)
+    except DefusedXmlException:
+        raise InputError(f"{name} declares XML entities, which are not expanded. Write their text in place.") from None
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise InputError(f"{name} is not well-formed XML: {error}. Correct it, or export it again.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        element[:] = [child for child in element if child.tag.rpartition("}")[2] not in REMARKS]
+    if root.tag != "opsa-mef":
+        raise InputError(f"{name} starts with <{root.tag}>, but an Open-PSA model starts with <opsa-mef>.")
+    if unknown := dict.fromkeys(f"<{element.tag}>" for element in root.iter() if element.tag not in KNOWN):
+        raise InputError(
+            f"{name} uses {', '.join(list(unknown)[:12])}, which cannot be read. Rewrite the tree with <and>, <or> "
+            "and <atleast> gates, house events, and basic events whose probability is a <float>."
+        )
+    return root
+
+
+def _only_child(element: "Element", allowed: Sequence[str], place: str) -> "Element":
+    if len(element) != 1 or element[0].tag not in allowed:
+        found = ", ".join(f"<{child.tag}>" for child in element[:4]) or "nothing"
+        raise InputError(f"{place}: found {found}, but it must hold just one of <{'>, <'.join(allowed)}>.")
+    return element[0]
+
+
+def _truth(text: str, place: str) -> bool:
+    if text.strip().lower() not in TRUTH:
+        raise InputError(f"{place}: found '{text}', but it must be true or false.")
+    return TRUTH[text.strip().lower()]
+
+
+def _probability(text: str, place: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= 1:
+        raise InputError(f"{place}: found '{text}', but a probability is a number from 0 to 1, such as 0.02.")
+    return value
+
+
+def _read_xml(tree: FaultTree, root: "Element", file: str) -> dict[str, tuple[str, str]]:
+    """Returns the gates and house events that the file refers to, each with its kind and its place."""
+    wanted = {}
+    for element in (child for parent in root.iter() if parent.tag in CONTAINERS for child in parent):
+        if element.tag in CONTAINERS:
+            continue
+        name = element.get("name", "").strip()
+        place = f"{file}, {element.tag} '{name}'"
+        if element.tag not in DEFINITIONS:
+            raise InputError(f"{file}: found <{element.tag}> outside any definition. Move it into one.")
+        tree.define(name, place)
+        if element.tag == "define-gate":
+            wanted |= _read_formula(tree, name, _only_child(element, (*GATES, *REFERENCES), place), place)
+        elif element.tag == "define-house-event":  # false, if it is given no value
+            stated = _only_child(element, ["constant"], place).get("value", "") if len(element) else "false"
+            tree.house_events[name] = _truth(stated, place)
+        elif len(element):
+            tree.probabilities[name] = _probability(_only_child(element, VALUES[:2], place).get("value", ""), place)
+    return wanted
+
+
+def _read_formula(tree: FaultTree, name: str, formula: "Element", place: str) -> dict[str, tuple[str, str]]:
+    """A formula inside another becomes a gate without a name."""
+    wanted, keys = {}, {formula: name}
+    for element in reversed(list(formula.iter())):  # the inner ones first
+        key = keys.setdefault(element, f"{UNNAMED}{len(tree.gates)}")
+        if element.tag in GATES:
+            tree.add_gate(key, element.tag, element.get("min", "").strip(), [keys[part] for part in element], place)
+        elif element.tag == "constant":
+            tree.gates[key] = Gate(int(_truth(element.get("value", ""), place)), ())
+        elif element.tag in REFERENCES and (target := element.get("name", "").strip()) and not len(element):
+            keys[element] = target
+            if (kind := element.get("type", element.tag)) in ("gate", "house-event"):
+                wanted[target] = (kind.replace("-", " "), place)
+        else:
+            raise InputError(f"{place}: found <{element.tag}>, but an input is a formula, or an event with a name.")
+    if formula.tag in REFERENCES:
+        tree.add_gate(name, "or", "", [keys[formula]], place)
+    return wanted
+
+
+def _read_rows(tree: FaultTree, path: Path) -> None:
+    table = read_table(path, expected=("node", "kind"))
+    blank, allowed = np.full(len(table), np.nan), (*GATES, "basic", "house")
+    names, kinds = table.labels("node"), np.array([fold(kind).replace("_", "") for kind in table.labels("kind")])
+    table.require(np.isin(kinds, allowed), "kind", f"that cannot be read. Choose from: {', '.join(allowed)}")
+    k, chance = (table.numbers(name, blank=np.nan) if table.has(name) else blank for name in ("k", "probability"))
+    inputs = table.cells[table.columns.index(table.resolve("inputs"))] if np.isin(kinds, GATES).any() else []
+    for index, (name, kind) in enumerate(zip(names.tolist(), kinds.tolist(), strict=True)):
+        place, value = f"{table.name}, row {table.rows[index]}", chance[index]
+        tree.define(name, place)
+        if kind in GATES:
+            parts = spell(inputs[index]).replace(",", " ").replace(";", " ").split()
+            tree.add_gate(name, kind, "" if np.isnan(k[index]) else f"{k[index]:g}", parts, place)
+        elif kind == "house":
+            if value not in (0, 1):
+                raise InputError(f"{place}, column 'probability': a house event needs 1 if it has occurred, or else 0.")
+            tree.house_events[name] = bool(value)
+        elif not np.isnan(value):
+            tree.probabilities[name] = _probability(str(value), f"{place}, column 'probability'")
