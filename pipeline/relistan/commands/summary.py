@@ -1,5 +1,7 @@
 """A finished study in a few lines, made from its records alone."""
 
+import math
+
 from relistan import families
 from relistan.assess.record import Record
 from relistan.commands.terminal import aligned, figure, listed
@@ -33,14 +35,18 @@ def _estimates(study: Study, record: Record) -> list[str]:
     """Answers first, then parameters. Exact by-products, such as a test statistic, are left to the report."""
     meaning = families.part(study.family, "glossary").meaning
     is_bayes = record.method == "bayes"
-    rows = [("quantity", "median" if is_bayes else "estimate", "90% interval" * is_bayes, "")]
+    middle = {"bayes": "median", "exact": "value"}.get(record.method, "estimate")
+    rows = [("quantity", middle, "90% interval" * is_bayes, "")]
     for role in ("answer", "parameter"):
         for name, summary in record.summaries.items():
             values = summary.values
             is_by_product = is_bayes and "median" not in values and "[" not in name
             if record.roles[name] == role and not is_by_product:
                 interval = f"{figure(values['q05'])} to {figure(values['q95'])}" if "q05" in values else ""
-                rows.append((name, figure(values.get("median", values["mean"])), interval, meaning(name, study.units)))
+                value = values.get("median", values["mean"])
+                is_whole = record.method == "exact" and 1000 <= value < 1e9  # a test size must not be rounded down
+                text = f"{math.ceil(value):,}" if is_whole else figure(value)
+                rows.append((name, text, interval, meaning(name, study.units)))
     more = len(rows) - 1 - MOST_ROWS
     return aligned(rows[: MOST_ROWS + 1]) + [f"  and {more} more in the table of estimates"] * (more > 0)
 

@@ -1,10 +1,9 @@
 """The work behind each rule: `python -m relistan.workflow.jobs JOB ARGUMENT...`.
 
 A job's standard error is its log. The log ends with a "done:" or "error:" message, which the progress display shows.
-Every job pays for what this module imports, so each imports its own.
+On a cluster every job pays for what this module imports, so each imports its own.
 """
 
-import gc
 import os
 import re
 import shutil
@@ -17,6 +16,7 @@ from pathlib import Path
 
 from relistan.errors import FitError, InputError
 from relistan.storage import atomic, write_text
+from relistan.workflow import warm
 
 SIMULATION_JOBS = ("simulate_batch", "summarise_simulation")
 # How CmdStanPy and GCC report a child that was ended by SIGKILL, as one that runs out of memory is.
@@ -153,10 +153,7 @@ def verify(root: str, stamp: str) -> None:
 
 
 def main(job: str, *arguments: str) -> int:
-    # Each job has the cores that it was given, and a library's own threads would take others'.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    os.environ.update(warm.ONE_THREAD)
     jobs = vars(import_module("relistan.simulation.jobs")) if job in SIMULATION_JOBS else globals()
     began = time.monotonic()
     try:
@@ -172,6 +169,5 @@ def main(job: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    status = main(*sys.argv[1:])
-    gc.freeze()  # or leaving would take a tenth of a short job
-    sys.exit(status)
+    delegated = None if sys.argv[1].startswith("compile") else warm.delegate(sys.argv[1:])
+    sys.exit(main(*sys.argv[1:]) if delegated is None else delegated)
