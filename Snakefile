@@ -35,5 +35,9 @@ include: "pipeline/rules/report.smk"
 include: "pipeline/rules/simulation.smk"
 
 
+onstart:
+    RUN.warm_up(workflow)
+
+
 onerror:
     salvage(workflow, RUN)

@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import yaml
 
 from relistan.bundle import ROOT, SNAKEFILE
 from relistan.errors import InputError
+from relistan.workflow import warm
 from relistan.workflow.ledger import WORK
 from relistan.workflow.run import Run, exclusive
 
@@ -46,12 +48,12 @@ def launch(
     # Snakemake works in our hidden folder and sees only relative paths, whatever the folder's own name holds.
     command += ["--config", "out=..", "prepared=1"]
     paths = {name: str(Path(os.environ[name]).resolve()) for name in PATH_VARIABLES if os.environ.get(name)}
-    with exclusive(root) as lock:
+    with exclusive(root) as lock, nullcontext({}) if profile else warm.server() as served:
         run = Run.prepare(root, studies)
         if "" in run.not_run:
             return run, True
         # Snakemake shares the lock, which so holds even if this process alone is killed.
-        snakemake = subprocess.Popen(command, cwd=root / WORK, env=os.environ | paths, pass_fds=[lock])
+        snakemake = subprocess.Popen(command, cwd=root / WORK, env=os.environ | paths | served, pass_fds=[lock])
         try:
             return run, snakemake.wait() == 0
         except KeyboardInterrupt:

@@ -4,6 +4,7 @@ A study is planned when a rule first asks about it, which is while Snakemake lay
 So one study's report, or the simulation, pays for no other study.
 """
 
+import atexit
 import os
 import re
 import sys
@@ -17,7 +18,7 @@ from relistan.bundle import STAN, bundled_studies
 from relistan.engine.sources import fingerprint
 from relistan.errors import InputError
 from relistan.storage import digest
-from relistan.workflow import resources
+from relistan.workflow import resources, warm
 from relistan.workflow.ledger import WORK
 from relistan.workflow.plan import FitPlan, Plan
 from relistan.workflow.run import INDEX_FILES, Run, exclusive
@@ -45,6 +46,12 @@ class Wiring:
         if self._is_planner:
             with refusing_bad_input():
                 self._held.enter_context(exclusive(self.root))
+
+    def warm_up(self, workflow: Any) -> None:
+        """Starts the server of local jobs, unless `relistan run` has."""
+        if not workflow.non_local_exec and warm.ADDRESS not in os.environ:
+            os.environ.update(self._held.enter_context(warm.server()))
+            atexit.register(self._held.close)
 
     @cached_property
     def whole(self) -> Run:
