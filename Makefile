@@ -9,7 +9,7 @@ BIN := .venv/bin
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '$(1)'
 
-.PHONY: all simulation calibrate test test-cluster quick lint compiler constraints
+.PHONY: all benchmark simulation calibrate test test-cluster quick lint compiler constraints
 
 all: compiler .venv/installed
 	@$(BIN)/snakemake --cores $(CORES)
@@ -19,6 +19,12 @@ simulation: compiler .venv/installed
 
 calibrate: compiler .venv/installed
 	@OPENBLAS_NUM_THREADS=1 $(BIN)/python -m relistan.calibration $(or $(REPLICATES),200)
+
+# The peers get an environment of their own, so that they can never become dependencies.
+benchmark: compiler .venv/installed
+	@test -d .venv/peers || $(BIN)/uv venv --quiet --python $(BIN)/python .venv/peers
+	@$(BIN)/uv pip install --quiet --python .venv/peers/bin/python --compile-bytecode -c constraints.txt -e '.[benchmark]'
+	@.venv/peers/bin/python -m benchmarks $(PARTS)
 
 test: compiler lint
 	$(BIN)/pytest -n auto --maxprocesses 4

@@ -29,6 +29,13 @@ def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     return Nuts(sampler.chains, warmup, sampler.draws, sampler.seed, accept, metric, sampler.max_depth)
 
 
+def standardised_data(program: Program, problem: Problem) -> Data:
+    """The program's data, with coordinates in which the posterior is nearly standard normal."""
+    at = find_coordinates(program, problem)
+    data = problem.stan_data()  # only now, as the search may have retuned the problem
+    return bend(program, data, at, problem.leaders).apply(data)
+
+
 def _more_careful(nuts: Nuts, diverged: bool, is_first: bool) -> Nuts:
     """Smaller steps cure divergences, and more draws the rest. A large problem first tries that and no more."""
     if is_first and nuts.metric == "unit_e":
@@ -70,8 +77,7 @@ def _more_precise(nuts: Nuts, error: float, problem: Problem, sampler: Sampler) 
 
 def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evidence: bool = True) -> tuple[Fit, Draws]:
     """The last attempt's fit, whether or not it converged."""
-    at = find_coordinates(program, problem)
-    data = bend(program, problem.stan_data(), at, problem.leaders).apply(problem.stan_data())
+    data = standardised_data(program, problem)
     nuts: Nuts | None = first_run(problem, sampler)
     runs: list[dict[str, object]] = []
     retries = sampler.retries

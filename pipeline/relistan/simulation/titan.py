@@ -28,15 +28,16 @@ TRUTH = Truth(
 )
 
 
-def simulate() -> pd.DataFrame:
+def simulate(copies: int = 1) -> pd.DataFrame:
+    """With so many GPUs in each place."""
     rng = np.random.default_rng(SEED)
-    places = np.sort(rng.permutation(np.prod(list(SHAPE.values())))[:GPUS])
+    places = np.sort(rng.permutation(np.prod(list(SHAPE.values())))[:GPUS]).repeat(copies)
     gpus = pd.DataFrame(dict(zip(SHAPE, np.unravel_index(places, tuple(SHAPE.values())), strict=True)))
     levels = [gpus[name] == level for name in ("cage", "slot", "node") for level in range(SHAPE[name] - 1)]
     row, column = np.divmod(np.arange(200), 25)
     around = abs(column[:, None] - column)
     distances = np.hypot((row[:, None] - row) / 7, np.minimum(around, 25 - around) / 12)
-    site, watched = (25 * gpus["row"] + gpus["column"]).to_numpy(), rng.uniform(*YEARS_WATCHED, GPUS)
+    site, watched = (25 * gpus["row"] + gpus["column"]).to_numpy(), rng.uniform(*YEARS_WATCHED, len(gpus))
     years, mode = draw_lives(TRUTH, np.column_stack(levels), site, distances, watched, rng)
     return gpus.assign(years=years, mode=mode)
 
