@@ -6,7 +6,6 @@ from scipy import integrate, interpolate, linalg, stats
 
 from relistan.engine.coordinates import BEND_SPACING, Coordinates
 from relistan.engine.ridges import bend
-from relistan.families.lifetimes import steering
 from relistan.families.lifetimes.basis import dense_basis
 from relistan.fitting.mode import find_coordinates
 from relistan.fitting.variant import program_for
@@ -325,7 +324,7 @@ def test_bent_coordinates_keep_the_density(reach):
     columns, roles = lives("A", intervals=False)
     problem = posed("lifetimes", columns, roles, model={"mixture": ["A"], "sites": "independent"}).problem
     program, data = program_for(problem), problem.stan_data()
-    at = bend(program, data, find_coordinates(program, problem), steering.leaders(problem))
+    at = bend(program, data, find_coordinates(program, problem), [2, 4])
     assert abs(at.bends).max(axis=(1, 2)).min() > 0.1
     knots = BEND_SPACING * np.arange(-14, 15)
 

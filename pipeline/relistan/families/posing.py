@@ -17,6 +17,8 @@ from relistan.study.priors import Prior
 from relistan.study.schema import S, Sampler, Source, validate
 from relistan.study.table import Table, read_table
 
+STRAY = 1e-4  # how much of another prior may lie beyond the bounds of the one that is fitted
+
 
 @dataclass(frozen=True)
 class Posed:
@@ -93,9 +95,12 @@ def _why_not_reweighted(problem: Problem, other: Problem) -> str:
     if not np.array_equal(other.centre, problem.centre):
         return "the default prior on the intercept applies at other covariates than a stated one"
     for old, new in zip(problem.scalars, other.scalars, strict=True):
-        if old.prior != new.prior and (old.prior.is_fixed or new.prior.is_fixed):
+        if old.prior == new.prior:
+            continue
+        if old.prior.is_fixed or new.prior.is_fixed:
             return f"{old.label} is fixed under one of the two priors"
-        if new.prior.bounds[0] < old.prior.bounds[0] or new.prior.bounds[1] > old.prior.bounds[1]:
+        low, high = new.prior.quantile([STRAY, 1 - STRAY]) if new.prior.is_proper else new.prior.bounds
+        if low < old.prior.bounds[0] or high > old.prior.bounds[1]:
             return f"the prior on {old.label} allows values that {old.prior} rules out. Truncate it with T[a, b]"
     return ""
 

@@ -61,7 +61,7 @@ class LifetimesProblem(Problem):
         self.effects = (len(self.sites) - 1) * len(self.modes) * self.has_sites
         self.rows, self.loo_weights = len(self.lives), self.lives.count.astype(float)
         self.is_large = bool(self.failures.min() >= MANY_FAILURES and self.rows >= 2000)
-        self.leaders = steering.leaders(self) if self.is_large else []
+        self.leaders = steering.leaders(self)
         self.tested_items = int(self.lives.count.sum())
         self._log_kept = sum(log_kept(priors, own.threshold) for own in self.by_mode)
         self.is_sparse = steering.is_sparse(self.lives, len(self.modes))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relistan.families.interface import Scalar
-from relistan.families.lifetimes.laws import SHAPED, standard_quantile
+from relistan.families.lifetimes.laws import standard_quantile
 from relistan.families.lifetimes.likelihood import pointwise
 from relistan.families.lifetimes.records import Lives
 from relistan.families.lifetimes.state import State
@@ -39,7 +39,7 @@ def anchor(problem: LifetimesProblem, k: int) -> Anchor | None:
     last_working = last_working or min(first_failed, lives.last_seen.max()) * 1e-5
     room = max(math.log(first_failed / last_working), 0.0)
     ends = location.prior.quantile([0.05, 0.95]) if location.prior.is_proper else None
-    if problem.law in SHAPED and (location.name, problem.by_mode[k].spread.name) != ("location", "spread"):
+    if problem.law == 5 or (problem.law == 4 and location.name == "scale"):  # whose ridges lie elsewhere
         return None
     is_open = location.prior.bounds == ((0 if location.name == "scale" else -math.inf), math.inf)
     is_wide = is_open and (ends is None or np.ptp(location.unbounded(ends)) > 3)
@@ -78,12 +78,16 @@ def starts(problem: LifetimesProblem) -> list[np.ndarray]:
 
 
 def leaders(problem: LifetimesProblem) -> list[int]:
-    """A mixture's ridges curve toward where its parts merge, and toward where one of them takes every item.
+    """The scalars along which the posterior curves.
 
-    The sites' range and power, and a correlation near its bound, have long tails.
+    A threshold trades against the shape, and under censoring an inverse Gaussian's spread against its mean. A mixture
+    curves toward where its parts merge, and where one takes every item. The sites' scalars have long tails. Few data
+    may give these last several modes, so they lead only in a large problem.
     """
-    wanted = [scalar for own in problem.by_mode for scalar in (own.second_spread, own.weight)]
-    wanted += problem.scalars[-3 if len(problem.modes) == 2 else -2 :]
+    wanted = [own.threshold for own in problem.by_mode] + [own.spread for own in problem.by_mode if problem.law == 5]
+    if problem.is_large:
+        wanted += [scalar for own in problem.by_mode for scalar in (own.second_spread, own.weight)]
+        wanted += problem.scalars[-3 if len(problem.modes) == 2 else -2 :]
     sampled = [scalar.label for scalar in wanted if not scalar.prior.is_fixed]
     return [[scalar.label for scalar in problem.scalars].index(name) for name in sampled]
 
