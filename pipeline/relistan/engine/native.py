@@ -10,7 +10,7 @@ from relistan.engine.toolchain import compiler, cpu
 from relistan.errors import FitError
 from relistan.storage import cache_folder, digest, sha256
 
-FLAGS = ["-std=c++17", "-O2", "-fno-math-errno", "-shared", "-fPIC", "-s"]
+FLAGS = ["-std=c++17", "-O3", "-march=native", "-fno-math-errno", "-shared", "-fPIC", "-s"]
 
 
 def library(source: Path) -> ctypes.CDLL:
