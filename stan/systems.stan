@@ -45,6 +45,8 @@ transformed parameters {
       if (failed[i] > 0) log_density += failed[i] * log(state[2]);
       if (ended[i] > 0) log_density += ended[i] * log(state[3]);
     }
+    // Draws are written to 12 digits. One that is rounded to 1 could have an infinite prior density when it is read.
+    for (d in 1 : D) if (low[d] < 1 && high[d] == 1 && theta[d] > 1 - 1e-12) theta[d] = 1 - 1e-12;
   }
 }
 model {

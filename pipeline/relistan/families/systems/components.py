@@ -19,8 +19,10 @@ from relistan.study.labels import match_label
 from relistan.study.priors import Prior
 
 LAWS = {"exponential": ("rate",), "weibull": ("shape", "scale"), "lognormal": ("location", "spread")}
-FORMS = ("reliability", "probability", "neg_log_reliability", "neg_log_probability", *LAWS)
-PARAMETERS = ("reliability", "probability", "entry", *(name for names in LAWS.values() for name in names))
+PLAIN = ("reliability", "probability")
+CHANCES = (*PLAIN, "neg_log_reliability", "neg_log_probability")  # the ways to state a prior for passing or failing
+FORMS = (*CHANCES, *LAWS)
+PARAMETERS = (*CHANCES, "entry", *(name for names in LAWS.values() for name in names))
 JEFFREYS = Prior("beta", (0.5, 0.5))
 MOST_UNCERTAIN = 500
 
@@ -43,7 +45,7 @@ class Component:
     def state(self, theta: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The probabilities of working and of having failed, as draws x times, or draws x 1 without a life."""
         a, b = self._parameters(theta)
-        if self.form in FORMS[:2]:
+        if self.form in PLAIN:
             pair = a, 1 - a
         elif self.form == "lognormal":
             z = (np.log(times) - a) / b
@@ -106,7 +108,7 @@ class Components:
         return Component(form, len(self.scalars) - len(scalars))
 
     def _refuse_priors_above(self, system: System) -> None:
-        for name in (name for name in FORMS[:2] if not self._priors.states(name)):
+        for name in (name for name in CHANCES if not self._priors.states(name)):
             for node in system.nodes[: -len(system.components)]:
                 if self._priors.states(name, [node]):
                     raise InputError(
@@ -115,20 +117,16 @@ class Components:
                     )
 
     def _induced(self, name: str, form: str, prior: Prior) -> Scalar:
-        if any(self._priors.states(side, [name]) for side in FORMS[:2]):
+        if any(self._priors.states(side, [name]) for side in CHANCES):
             raise InputError(f"key 'model.system_prior' sets the prior of {name}, which `priors` also does. Keep one.")
-        passed, failed = self._tests.totals(name)
-        works = (passed + 0.5) / (passed + failed + 1)
-        start = 1 - works if form.endswith("probability") else works
-        return Scalar(form, (name,), prior, False, -math.log(start) if form in FORMS[2:4] else start, 1.0)
+        return self._scalar(form, name, prior, is_default=False)
 
     def _demand(self, name: str, system: System) -> Scalar:
-        sides = [side for side in FORMS[:2] if self._priors.states(side, [name])]
-        if len(sides) == 2:
-            raise InputError(f"key 'priors': {name} has a prior on both `reliability` and `probability`. Keep one.")
-        for side in FORMS[:2]:
-            if side not in sides:
-                self._priors.get(side, [name], 0, 1)  # so that a misspelt index is refused under either name
+        sides = [side for side in CHANCES if self._priors.states(side, [name])]
+        if len(sides) > 1:
+            raise InputError(f"key 'priors': {name} has a prior on both `{sides[0]}` and `{sides[1]}`. Keep one.")
+        for side in (side for side in CHANCES if side not in sides):
+            self._priors.get(side, [name], 0, 1)  # so that a misspelt index is refused under any name
         if sides or system.tree is None:
             return self._chance(sides[0] if sides else "reliability", name, JEFFREYS)
         point, is_tested = system.tree.probabilities.get(name), name in self._tests.nodes
@@ -146,14 +144,19 @@ class Components:
 
     def _chance(self, side: str, name: str, default: Prior) -> Scalar:
         try:
-            stated = self._priors.get(side, [name], 0, 1)
-        except InputError:
+            stated = self._priors.get(side, [name], 0, math.inf if side.startswith("neg_log") else 1)
+        except InputError:  # a value fixed at zero is on the bound, and yet is a probability
             if (stated := self._priors.get(side, [name], -1, 1)) != Prior("fixed", (0.0,)):
                 raise
-        prior, (passed, failed) = stated or default, self._tests.totals(name)
-        own = ((failed if side == "probability" else passed) + 0.5) / (passed + failed + 1)
-        start = own if passed + failed or prior.is_fixed or not prior.is_proper else float(prior.quantile(0.5))
-        return Scalar(side, (name,), prior, stated is None, start, 0.5)
+        return self._scalar(side, name, stated or default, stated is None)
+
+    def _scalar(self, side: str, name: str, prior: Prior, is_default: bool) -> Scalar:
+        passed, failed = self._tests.totals(name)
+        start = ((failed if side.endswith("probability") else passed) + 0.5) / (passed + failed + 1)
+        start = -math.log(start) if side.startswith("neg_log") else start
+        if prior.is_proper and not (passed + failed or prior.is_fixed):
+            start = float(prior.quantile(0.5))
+        return Scalar(side, (name,), prior, is_default, start, 0.5)
 
     def _life(self, name: str, law: str) -> list[Scalar]:
         overall = self._tests.rough_life()

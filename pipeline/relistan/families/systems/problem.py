@@ -13,7 +13,7 @@ from relistan.assess.summary import Summary
 from relistan.errors import InputError
 from relistan.families.interface import FAR, Draws, Problem, Quantity, Solution, shown
 from relistan.families.systems.answers import CURVE_DRAWS, POINTS, survival_curve, system_quantities
-from relistan.families.systems.components import FORMS, LAWS, Component, Components
+from relistan.families.systems.components import LAWS, PLAIN, Component, Components
 from relistan.families.systems.evaluation import Evaluator
 from relistan.families.systems.likelihood import Likelihood
 from relistan.families.systems.options import Ask, Model, Roles
@@ -42,7 +42,8 @@ class SystemsProblem(Problem):
         self.evaluator.parts_of(TOP)  # refuses a structure that is too large
         self.likelihood = Likelihood(self.tests, self.evaluator)
         self.middle = self._prior_points(np.full((1, len(self.scalars)), 0.5))
-        self.likelihood.require_possible(table, roles, self.middle)
+        if table.columns:
+            self.likelihood.require_possible(table, roles, self.middle)
         self.times = self._times(ask)
         self.time_labels = [shown(time) for time in self.times]
         self.first_time = self.time_labels[:1]
@@ -52,7 +53,7 @@ class SystemsProblem(Problem):
         self.rows = max(len(self.tests), int(self.own_data()["count"].sum()) // 10 if self.program else 1)
         self.loo_unit, self.loo_weights = "one test" if self.tests.nodes else "", self.likelihood.weights
         self.tested_items = self.likelihood.tested_items
-        self.is_sparse = self.is_induced
+        self.is_sparse = self.is_induced or any(scalar.name.startswith("neg_log") for scalar in self.scalars)
         self._agreement: dict[str, tuple[float, float, float, float]] = {}
 
     def _times(self, ask: Ask) -> list[float]:
@@ -75,7 +76,7 @@ class SystemsProblem(Problem):
     def _is_conjugate(self) -> bool:
         """Whether only components were tested, each by passing or failing, under a beta or a fixed prior."""
         own = [self.components.named.get(node) for node in self.tests.nodes]
-        priors = [self.scalars[part.first].prior if part and part.form in FORMS[:2] else None for part in own]
+        priors = [self.scalars[part.first].prior if part and part.form in PLAIN else None for part in own]
         return all(prior and (prior.is_fixed or _as_beta(prior)) for prior in priors)
 
     def solve(self, sampler: Sampler, rng: np.random.Generator, cores: int) -> Solution:
@@ -177,7 +178,7 @@ class SystemsProblem(Problem):
             found.append(
                 f"No file defines {listed(undefined)}, which the fault tree uses. Each is taken as a basic event."
             )
-        if self.is_induced and self.scalars[0].name in FORMS[:2]:
+        if self.is_induced and self.scalars[0].name in PLAIN:
             gap = stats.kstest(self.implied_prior, "uniform").statistic
             found.append(
                 "The system is neither series nor parallel, so its prior has only a uniform's mean and variance. "
