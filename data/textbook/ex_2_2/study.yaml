@@ -3,6 +3,7 @@ format: 1
 title: "Exercises 2.1 and 2.2: heads in 20 flips, each counted as a failure"
 family: rates
 data: {file: flips.csv, failures: successes, trials: trials}
+units: {exposure: trials}
 published: published.csv
 variants:
   printed:

@@ -54,7 +54,7 @@ def test_exercise_2_8():
     problems, records, verdicts = exercise("ex_2_8")
     assert str(problems["main"].posterior) == "gamma(51, 27)"
     assert figures(records["main"], ["mean"], "rate_between[1.535,2.464]") == pytest.approx([0.896], abs=5e-4)
-    assert verdicts == ["matches", "matches", "differs"]
+    assert verdicts == ["differs"]
 
 
 def test_exercise_3_4():
@@ -117,6 +117,12 @@ def test_a_closed_form_needs_no_program_and_is_exact(roles, prior, law):
     assert figures(record, ["mean"], "upper_bound[20]") == [bound]
     updated = np.average(rate, weights=weight * count(10).pmf(9))
     assert figures(record, ["mean"], "new_source_rate") == pytest.approx([updated], rel=1e-4)
+
+
+def test_a_vague_prior_without_failures_survives_underflow():
+    record = fitted("rates", {"x": [0], "t": [8]}, COUNTS, priors={"rate": "gamma(0.001, 0.001)"}, **POOLED).record
+    assert figures(record, ["mean", "q05"]) == pytest.approx([0.001 / 8.001, 0])
+    assert record.comparison["log_evidence"] == pytest.approx(0.001 * np.log(0.001 / 8.001))
 
 
 def test_an_improper_prior_has_a_posterior_and_no_evidence():

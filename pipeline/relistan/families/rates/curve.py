@@ -112,6 +112,7 @@ def summarise_curve(population: Population, finite_moments: int, finer: Mixture 
 
 def as_lognormal(low: float, high: float) -> dict[str, float]:
     """The lognormal with these 5% and 95% points, in the terms that risk tools take."""
+    low, high = (max(point, math.exp(-LOG_LIMIT)) for point in (low, high))  # a vague prior can underflow them
     median, factor = math.sqrt(low) * math.sqrt(high), math.sqrt(high) / math.sqrt(low)
     with np.errstate(over="ignore"):
         mean = median * float(np.exp((math.log(factor) / Z95) ** 2 / 2))

@@ -12,7 +12,7 @@ from relistan.families.rates.curve import Mixture, summarise_curve
 from relistan.families.rates.lattice import lattices
 from relistan.families.rates.options import Ask
 from relistan.families.rates.populations import POPULATIONS, Population
-from relistan.families.rates.problem import probability
+from relistan.families.rates.problem import Rows, probability
 from relistan.families.rates.records import Sources
 from relistan.families.rates.sourced import SourcedProblem
 from relistan.study.choices import PriorChoices
@@ -72,7 +72,7 @@ class HierarchicalProblem(SourcedProblem):
         records = zip(self.sources.failures, self.sources.exposure, strict=True)
         return draws | {"rate": np.stack([self.given(draws["theta"], rng, *own) for own in records], axis=-1)}
 
-    def fitted_rates(self, draws: Draws, rows: slice) -> np.ndarray:
+    def fitted_rates(self, draws: Draws, rows: Rows) -> np.ndarray:
         return draws["rate"].T[rows]
 
     def quantities(self, draws: Draws, rng: np.random.Generator) -> list[Quantity]:

@@ -6,6 +6,7 @@ from relistan.assess.summary import Summary, summarise
 from relistan.families.interface import Draws, Scalar, Solution
 from relistan.families.rates import conjugate, counts
 from relistan.families.rates.options import Ask
+from relistan.families.rates.problem import Rows
 from relistan.families.rates.records import Sources
 from relistan.families.rates.sourced import SourcedProblem
 from relistan.study.choices import PriorChoices
@@ -54,7 +55,7 @@ class PooledProblem(SourcedProblem):
             return self._new_posterior.quantile(rng.random(theta.shape[:2]))
         return super().updated(theta, rng, failures, exposure)
 
-    def fitted_rates(self, draws: Draws, rows: slice) -> np.ndarray:
+    def fitted_rates(self, draws: Draws, rows: Rows) -> np.ndarray:
         return draws["theta"][None, :, 0]
 
     def curve(self, theta: np.ndarray) -> Summary:

@@ -15,6 +15,7 @@ from relistan.families.rates.options import Ask
 from relistan.families.rates.records import Sources
 from relistan.study.choices import label
 
+Rows = slice | np.ndarray
 CODES = ("lognormal", "gamma", "beta", "none", "regression")  # of `population` in stan/rates.stan
 
 
@@ -64,7 +65,7 @@ class RatesProblem(Problem):
         """For each draw, the rate that `ask` is about."""
 
     @abstractmethod
-    def fitted_rates(self, draws: Draws, rows: slice) -> np.ndarray:
+    def fitted_rates(self, draws: Draws, rows: Rows) -> np.ndarray:
         """Observation x draw, from the draws of `with_effects`."""
 
     def chance_between(self, theta: np.ndarray, low: float, high: float) -> Summary:
@@ -92,16 +93,15 @@ class RatesProblem(Problem):
             found[label("upper_bound", [shown(amount)])] = Summary.exact(bound)
         return found
 
-    def pointwise(self, draws: Draws) -> Iterator[np.ndarray]:
-        """Blocks of the log likelihood, given each observation's own rate."""
-        own = self.sources
-        for rows in blocks(self.rows, len(draws["theta"])):
-            data = own.failures[rows, None], own.exposure[rows, None]
-            kernel = counts.log_kernel(*data, self.fitted_rates(draws, rows), own.is_binomial)
-            yield own.log_constant[rows, None] + kernel
+    def pointwise(self, draws: Draws, rows: Rows) -> np.ndarray:
+        """Observation x draw: the log likelihood, given each one's own rate."""
+        own, rates = self.sources, self.fitted_rates(draws, rows)
+        kernel = counts.log_kernel(own.failures[rows, None], own.exposure[rows, None], rates, own.is_binomial)
+        return own.log_constant[rows, None] + kernel
 
     def total_log_lik(self, draws: Draws) -> np.ndarray:
-        return np.sum([block.sum(axis=0) for block in self.pointwise(draws)], axis=0)
+        parts = blocks(self.rows, len(draws["theta"]))
+        return np.sum([self.pointwise(draws, rows).sum(axis=0) for rows in parts], axis=0)
 
     def places(self, draws: Draws) -> Iterator[Places]:
         own = self.sources

@@ -12,7 +12,7 @@ from relistan.errors import InputError
 from relistan.families.interface import Draws, Quantity, Scalar, blocks
 from relistan.families.rates import counts
 from relistan.families.rates.options import Ask, Model
-from relistan.families.rates.problem import RatesProblem, probability
+from relistan.families.rates.problem import RatesProblem, Rows, probability
 from relistan.families.rates.records import Sources
 from relistan.study.choices import PriorChoices, label
 from relistan.study.collinearity import refuse_collinear
@@ -80,7 +80,7 @@ class RegressionProblem(RatesProblem):
     def asked_rate(self, theta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self._rate(theta @ self._predictors(self.asked_row[None])[0])
 
-    def fitted_rates(self, draws: Draws, rows: slice) -> np.ndarray:
+    def fitted_rates(self, draws: Draws, rows: Rows) -> np.ndarray:
         return self._rate(self._predictors(self.matrix[rows]) @ draws["theta"].T)
 
     def quantities(self, draws: Draws, rng: np.random.Generator) -> list[Quantity]:
@@ -97,13 +97,11 @@ class RegressionProblem(RatesProblem):
 
     def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
         """A source's rows are left out together, as in the models without covariates."""
-        if len(self.loo_weights) == self.rows:
-            yield from self.pointwise(draws)
-            return
-        total, first = np.zeros((len(self.loo_weights), len(draws["theta"]))), 0
-        for block in self.pointwise(draws):
-            np.add.at(total, self._source[first : (first := first + len(block))], block)
-        yield from (total[rows] for rows in blocks(*total.shape))
+        order, sizes = np.argsort(self._source, kind="stable"), np.bincount(self._source)
+        firsts = sizes.cumsum() - sizes
+        for group in blocks(len(sizes), len(draws["theta"]) * self.rows // len(sizes)):
+            rows = order[firsts[group][0] :][: sizes[group].sum()]
+            yield np.add.reduceat(self.pointwise(draws, rows), firsts[group] - firsts[group][0])
 
     def residuals(self, intercept: np.ndarray, coef: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each row's expected failures, and the 5%, 50% and 95% points of its deviance residual over these draws."""

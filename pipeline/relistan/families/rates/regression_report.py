@@ -12,7 +12,8 @@ from relistan.families.wording import chance, given, listed, points
 from relistan.study.choices import label
 
 CLEAR = 0.95  # the probability at which a term's sign is called clear
-DRAWS = 1000
+DRAWS = (100, 1000)  # it takes the fewer as the rows grow past CELLS / 1000
+CELLS = 5_000_000
 MOST_PANELS = 6
 MOST_BARS = 300  # rows whose residuals get an interval each
 MOST_LEVELS = 12  # that are named along an axis
@@ -54,7 +55,7 @@ def coefficients(fit: Fitted, problem: RegressionProblem) -> list[Exhibit]:
 def residual_table(fit: Fitted, problem: RegressionProblem) -> Exhibit:
     intercept = fit.posterior["intercept"].values.ravel()
     coef = fit.posterior["coef"].values if problem.design.terms else np.zeros(0)
-    kept, own = plotting.spread_over(len(intercept), DRAWS), problem.sources
+    kept, own = plotting.spread_over(len(intercept), int(np.clip(CELLS // problem.rows, *DRAWS))), problem.sources
     expected, (low, median, high) = problem.residuals(
         intercept[kept], coef.reshape(len(intercept), len(problem.design.terms))[kept]
     )

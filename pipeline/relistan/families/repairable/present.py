@@ -136,7 +136,7 @@ def _job(fit: Fitted, job: Job, units: int) -> str:
 def _from_now(fit: Fitted, lengths: list[float], units: int) -> str:
     parts = [
         f"{estimate(fit.record.summaries[f'reliability[{shown(length)}]'], show=percent)} "
-        f"for {with_unit(given(length, 4), fit.study.units.time or 'units of time')}"
+        f"for a time of {with_unit(given(length, 4), fit.study.units.time)}"
         for length in (lengths if len(lengths) <= MOST_STARTS else [min(lengths), max(lengths)])
     ]
     subject = "From the end of its record, the unit runs"

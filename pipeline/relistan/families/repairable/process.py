@@ -73,9 +73,9 @@ class Process:
 
     def exposure(self) -> np.ndarray:
         """Unit x draw: the growth over all the time for which it was watched."""
-        total, spans = np.zeros(self.count.shape), self.seen.watched()
-        for rows in blocks(len(spans[0]), total.shape[1]):
-            np.add.at(total, spans[0][rows], self.growth(*(part[rows] for part in spans)))
+        total, (unit, start, end) = np.zeros(self.count.shape), self.seen.watched()
+        for rows in blocks(len(unit), total.shape[1]):
+            np.add.at(total, unit[rows], self.growth(unit[rows], start[rows], end[rows]))
         return total
 
     def shocks(self, unit: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
