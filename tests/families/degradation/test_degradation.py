@@ -64,7 +64,7 @@ def test_exercise_8_14(external):
 def test_exercise_8_16(external):
     data = {"unit": "specimen", "time": "megacycles", "reading": "inches"}
     model = {"path": "paris", "threshold": 1.6, "reference": {"reading": 1}}
-    sections = {"model": model, "priors": VAGUE, "sampler": SHORT, "ask": {"reliability": 0.1}}
+    sections = {"model": model, "priors": VAGUE, "sampler": SHORT | {"draws": 1500}, "ask": {"reliability": 0.1}}
     fit = without_evidence(pd.read_csv(external / "textbook/alloya.csv"), data, **sections)
     means = {"log_rate": "1.298", "log_exponent": "0.432", "log_rate_sd": "0.213", "log_exponent_sd": "0.174"}
     assert_means(fit, means | {"noise": "0.00620"})

@@ -75,7 +75,7 @@ def test_exercise_9_4():
     assert prior == pytest.approx([0.790, 0.874, 0.940], abs=5e-4)
 
 
-@pytest.mark.parametrize("a, b, length", [(30, 0.5, 0.05), (0.5, 0.5, 0.3), (2, 12, 0.2), (60, 1, 0.04)])
+@pytest.mark.parametrize("a, b, length", [(30, 0.5, 0.05), (0.5, 0.5, 0.3), (2, 12, 0.2), (60, 1, 0.04), (1, 25, 0.08)])
 def test_the_least_sample_is_found_though_larger_ones_miss(a, b, length):
     def chance(n):
         y = np.arange(n + 1)
@@ -85,6 +85,15 @@ def test_the_least_sample_is_found_though_larger_ones_miss(a, b, length):
     found = plan(priors={"reliability": f"beta({a}, {b})"}, ask={"interval": {"length": length}})
     assert found["sample_size"] == next(n for n in range(1, 1000) if chance(n) >= 0.9)
     assert found["chance"] == pytest.approx(chance(int(found["sample_size"])))
+
+
+def test_a_very_reliable_product_needs_few_steps_of_the_search():
+    """Its sawtooth has teeth thousands of units wide."""
+    fit = fitted("planning", None, None, priors={"reliability": "beta(500, 0.5)"}, ask={"interval": {"length": 0.001}})
+    size, failures = values(fit)["sample_size"], np.arange(300)
+    for n, meets in ((size - 1, False), (size, True)):
+        low, high = stats.beta.interval(0.95, 0.5 + failures, 500 + n - failures)
+        assert (stats.betabinom.pmf(failures, n, 0.5, 500) @ (high - low <= 0.001) >= 0.9) == meets
 
 
 def test_a_poisson_plan_does_not_depend_on_the_unit_of_time():
@@ -182,6 +191,12 @@ def test_risks_against_simulated_tests(kind, model, priors, risks):
     for name, event in zip(("producer_risk", "consumer_risk"), events, strict=True):
         assert found[name] <= 0.05
         assert found[name] == pytest.approx(event.mean(), abs=4 * stats.sem(event))
+
+
+def test_a_search_that_runs_out_of_failures_claims_no_more():
+    demand = {"acceptable": 0.95, "rejectable": 0.949, "risks": "classical"}
+    record = fitted("planning", None, None, model={"most": 10**6}, ask={"assurance": demand}).record
+    assert record.warnings[0].startswith("No test of up to 500 failures")
 
 
 def test_quadrature_agrees_with_the_exact_sums():

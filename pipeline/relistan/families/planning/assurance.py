@@ -111,4 +111,9 @@ def plan_assurance(trial: Trial, sizes: Sizes) -> Plan:
     figures |= {name: simulated(*own) for name, *own in zip(names, trial.risks(size, allowed), errors, strict=False)}
     grid = sizes.around(size, 60, allowed + 1)
     producer, consumer, _ = np.transpose([trial.risks(other, allowed) for other in grid]).tolist()
-    return Plan(figures | before, {"size": grid, "producer_risk": producer, "consumer_risk": consumer})
+    return Plan(
+        figures | before,
+        {"size": grid, "producer_risk": producer, "consumer_risk": consumer},
+        [],
+        allowed * (allowed == MOST_ALLOWED),
+    )

@@ -18,8 +18,8 @@ ROUNDING = 1 + 1e-12
 LOOK_AHEAD = 30  # sample sizes
 
 
-def _trials_chance(law: Beta, size: float, goal: Interval, slack: int = 0) -> float:
-    """The intervals that are too long are those of a run of outcomes in the middle. `slack` forgives its ends."""
+def _too_long(law: Beta, size: float, goal: Interval) -> range:
+    """The numbers of failures whose intervals are too long, which are a run in the middle."""
 
     def is_long(failures: int) -> bool:
         return bool(length(law.updated(failures, size), goal.level) > goal.length)
@@ -27,11 +27,16 @@ def _trials_chance(law: Beta, size: float, goal: Interval, slack: int = 0) -> fl
     outcomes = range(int(size) + 1)
     widest = min(max(round((law.b + size - law.a) / 2), 0), int(size))
     if not is_long(widest):
-        return 1.0
-    first = bisect_left(outcomes, True, hi=widest, key=is_long) + slack
-    end = bisect_left(outcomes, True, lo=widest, key=lambda failures: not is_long(failures)) - slack
-    end = min(end, math.ceil(2 * size * law.quantile(1 - 1e-13)) + 100)  # more failures than these have no chance
-    return max(1 - float(law.predictive(np.arange(first, end), size).sum()), 0)
+        return range(0)
+    first = bisect_left(outcomes, True, hi=widest, key=is_long)
+    return range(first, bisect_left(outcomes, True, lo=widest, key=lambda failures: not is_long(failures)))
+
+
+def _trials_chance(law: Beta, size: float, goal: Interval, slack: int = 0) -> float:
+    """`slack` forgives the ends of that run."""
+    run = _too_long(law, size, goal)
+    end = min(run.stop - slack, math.ceil(2 * size * law.quantile(1 - 1e-13)) + 100)  # more failures have no chance
+    return max(1 - float(law.predictive(np.arange(run.start + slack, end), size).sum()), 0)
 
 
 def _most_failures(law: Gamma, size: float, goal: Interval) -> int:
@@ -63,10 +68,23 @@ def likely_length(law: Beta | Gamma, size: float, goal: Interval) -> float:
 
 
 def _least_trials(law: Beta, goal: Interval, sizes: Sizes) -> float | None:
-    """The chance is a sawtooth under a rising curve. Slack puts it above that curve, which shows where to scan from."""
-    start = sizes.least(lambda size: _trials_chance(law, size, goal, slack=1) >= goal.chance, 0)
-    scanned = range(int(start), int(sizes.most) + 1) if start else ()
-    return next((size for size in scanned if _trials_chance(law, size, goal) >= goal.chance), None)
+    """The chance is a sawtooth under a rising curve, and jumps only where one more outcome becomes short enough.
+
+    Slack puts it above that curve, which shows from where to try the jumps.
+    """
+
+    def short(size: float) -> float:
+        return size + 1 - len(_too_long(law, size, goal))
+
+    def next_jump(size: float) -> float | None:
+        now = short(size)
+        steps = Sizes(False, 1, sizes.most - size).least(lambda more: short(size + more) > now, 0)
+        return steps and size + steps
+
+    size = sizes.least(lambda size: _trials_chance(law, size, goal, slack=1) >= goal.chance, 0)
+    while size and _trials_chance(law, size, goal) < goal.chance:
+        size = next_jump(size)
+    return size
 
 
 def _least_time(law: Gamma, goal: Interval, most: float) -> tuple[float | None, float]:
@@ -99,4 +117,9 @@ def plan_counts(law: Beta | Gamma, goal: Interval, sizes: Sizes) -> Plan:
     warnings = [f"Counts are whole, so some larger samples just miss the demand: {listed(misses, 5)}."] * bool(misses)
     grid = sizes.around(size, 120)
     curves = {"size": grid, "chance": [chance(law, other, goal) for other in grid]}
-    return Plan({name: Summary.exact(value) for name, value in figures.items()}, curves, warnings)
+    return Plan(
+        {name: Summary.exact(value) for name, value in figures.items()},
+        curves,
+        warnings,
+        MOST_FAILURES * (largest < sizes.most),
+    )

@@ -104,6 +104,7 @@ def read_earlier(path: Path) -> Earlier:
     quantities = [
         Quantity(str(name), own.values, {str(axis): list(map(str, own[axis].values)) for axis in own.dims[2:]})
         for name, own in posterior.data_vars.items()
+        if name != "log_rate" and "unit" not in own.dims  # a degradation rate is no failure rate
     ]
     draws = {name: values.ravel() for quantity in quantities for name, values in quantity.items()}
     return Earlier(path, draws, posterior.attrs.get("label", ""))

@@ -84,8 +84,10 @@ def _answer(fit: Fitted) -> list[str]:
     problem, found = fit.problem, _figures(fit)
     assert isinstance(problem, PlanningProblem)
     if (size := found.get(problem.sizes.name)) is None:
-        largest = found["largest_size"]
-        answer = [problem.no_plan(largest), f"The nearest plan is to test {_test(problem, largest, found)}."]
+        answer = [
+            fit.record.warnings[0],
+            f"The nearest plan is to test {_test(problem, found['largest_size'], found)}.",
+        ]
     else:
         answer = [f"Test {_test(problem, size, found)}." if size else "No test is needed."]
     if problem.ask.assurance:

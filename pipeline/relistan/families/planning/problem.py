@@ -114,14 +114,17 @@ class PlanningProblem(Problem):
         time = given(math.ceil(size / step - 1e-6) * step)
         return with_unit(time, self.unit) if self.unit else f"a time of {time}"
 
-    def no_plan(self, largest: float) -> str:
-        bound = f"of up to {self.amount(self.sizes.most if self.model.most else largest)}"
-        remedy = "ask for less" if self.ask.interval else "allow larger risks, or set the limits further apart"
+    def _no_plan(self) -> str:
+        remedy = "ask for less" if self.ask.interval else "allow larger risks or set the limits further apart"
+        if tried := self._plan.failures_tried:
+            return f"No test of up to {counted(tried, 'failure')} meets the demands. To find one, {remedy}."
         more = "test more units" if self.model.sample_size else "raise `model.most`"
-        return f"No test {bound} meets the demands. To find one, {more}, or {remedy}."
+        bound = self.amount(self.sizes.most).removeprefix("a time of ")
+        return f"No test of up to {bound} meets the demands. To find one, {more}, or {remedy}."
 
     def warnings(self, summaries: dict[str, Summary]) -> list[str]:
-        unmet = [self.no_plan(summaries["largest_size"].values["mean"])] if "largest_size" in summaries else []
+        """That there is no plan comes first."""
+        unmet = [self._no_plan()] if "largest_size" in summaries else []
         return [*unmet, *self.known.warnings, *self._plan.warnings]
 
     def facts(self) -> dict[str, str]:

@@ -59,6 +59,7 @@ class Plan:
     figures: dict[str, Summary]
     curves: dict[str, list[float]] = field(default_factory=dict)  # `size`, and each criterion there
     warnings: list[str] = field(default_factory=list)
+    failures_tried: int = 0  # if the search ran out of these before it ran out of sizes
 
 
 def simulated(value: float, error: float) -> Summary:
