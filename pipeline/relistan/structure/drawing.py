@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from relistan.structure.model import TOP, UNNAMED, Gate, Structure
 
 INK, FAINT, PLAIN, REPEATED, FOLDED = "#222222", "#8A8A8A", "#DCEBF5", "#FBE3C4", "#EEEEEE"
-MOST_LEAVES, MOST_DEPTH, MOST_INPUTS = 60, 7, 40
+MOST_LEAVES, MOST_DEPTH, MOST_INPUTS = 60, 10, 40
 WIDEST = 9.5  # blocks, beyond which their names cannot be read
 PAD = 0.14  # of a block's width: the room for a rail, or around a named subsystem
 KEY = "Orange marks an item that appears more than once, and grey a subsystem that is not opened here."
@@ -85,7 +85,7 @@ def failure_logic(gate: Gate) -> str:
 
 def draw_tree(axes: Axes, structure: Structure, logic: Callable[[Gate], str] = success_logic) -> None:
     """From the top on the left to the components on the right. `logic` words a gate."""
-    top = _opened(structure, MOST_DEPTH + 1)
+    top = _opened(structure, MOST_DEPTH)
     if len(top.inputs) == 1 and top.inputs[0].inputs and logic is failure_logic:
         top = top.inputs[0]
     columns = max(top.depth, 3)

@@ -26,6 +26,7 @@ REMARKS = ("label", "attributes")
 KNOWN = {*GATES, *REFERENCES, *VALUES, *DEFINITIONS, *CONTAINERS}
 TRUTH = {"true": True, "1": True, "false": False, "0": False}
 MOST_BYTES = 20_000_000
+Wanted = dict[str, tuple[str, str]]  # the gates and house events that are referred to, each with its kind and place
 
 
 @dataclass
@@ -85,7 +86,8 @@ class FaultTree:
 
 def read_fault_tree(paths: Sequence[Path]) -> FaultTree:
     """One model from any number of files. A name that no file defines is a basic event without a probability."""
-    tree, wanted = FaultTree(), {}
+    tree = FaultTree()
+    wanted: Wanted = {}
     for path in paths:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path.name} is larger than {MOST_BYTES // 10**6} MB, the limit for a fault tree.")
@@ -146,9 +148,8 @@ def _probability(text: str, place: str) -> float:
     return value
 
 
-def _read_xml(tree: FaultTree, root: "Element", file: str) -> dict[str, tuple[str, str]]:
-    """Returns the gates and house events that the file refers to, each with its kind and its place."""
-    wanted = {}
+def _read_xml(tree: FaultTree, root: "Element", file: str) -> Wanted:
+    wanted: Wanted = {}
     for element in (child for parent in root.iter() if parent.tag in CONTAINERS for child in parent):
         if element.tag in CONTAINERS:
             continue
@@ -167,7 +168,7 @@ def _read_xml(tree: FaultTree, root: "Element", file: str) -> dict[str, tuple[st
     return wanted
 
 
-def _read_formula(tree: FaultTree, name: str, formula: "Element", place: str) -> dict[str, tuple[str, str]]:
+def _read_formula(tree: FaultTree, name: str, formula: "Element", place: str) -> Wanted:
     """A formula inside another becomes a gate without a name."""
     wanted, keys = {}, {formula: name}
     for element in reversed(list(formula.iter())):  # the inner ones first

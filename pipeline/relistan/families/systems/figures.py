@@ -14,7 +14,9 @@ from relistan.study.choices import label
 MOST_ROWS = 25
 
 
-def node_points(fit: Fitted, problem: SystemsProblem, node: str, name: str = "reliability") -> tuple[float, ...]:
+def node_points(
+    fit: Fitted, problem: SystemsProblem, node: str, name: str = "reliability"
+) -> tuple[float, float, float]:
     """At the first time that was asked for, if the system ages."""
     return points(fit.record.summaries[label(name, [node, *problem.first_time])])
 

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from itertools import islice
 
-import numpy as np
 import pandas as pd
 
 from relistan.errors import InputError
@@ -68,11 +67,11 @@ def _basis(fit: Fitted, problem: SystemsProblem) -> str:
     if not tests.nodes:
         return f"This rests on the priors alone, as there are no tests. It assumes that {assumed} independent."
     failed, systems = tests.counts[:, 1:].sum(), sum(tests.totals(TOP))
-    before = interval(*fit.record.curves["implied_prior"])
+    low, middle, high = fit.record.curves["implied_prior"]
     return (
         f"This rests on {counted(tests.counts.sum(), 'test')} with {counted(failed, 'failure')}; "
         f"{f'{systems:,.0f}' if systems else 'none'} of the tests {'was' if systems == 1 else 'were'} of the whole "
-        f"system. Before them, the priors put its probability of failure at {before}. "
+        f"system. Before them, the priors put its probability of failure at {interval(low, middle, high)}. "
         f"It assumes that {assumed} independent."
     )
 
@@ -95,7 +94,7 @@ def _cut_sets_in_words(problem: SystemsProblem, outer: Structure, counts: dict[i
     if 1 not in counts:
         return f"{text}. It takes at least {min(counts)} failures to fail the system."
     single = sorted(problem.system.label(name) for (name,) in islice(outer.cuts.cheapest(), counts[1]))
-    return f"{text}. The system fails if {'any one of ' * (len(single) > 1)}{listed(single, 6)} does."
+    return f"{text}. The single {'points of failure are' if single[1:] else 'point of failure is'} {listed(single, 6)}."
 
 
 def _spread(fit: Fitted, name: str, values: tuple[float, ...]) -> dict[str, float]:
@@ -138,7 +137,7 @@ def _sets(fit: Fitted, problem: SystemsProblem, outer: Structure, counts: dict[i
         return f" These are the {MOST_SETS} {which} of {total:,}." * (total > MOST_SETS)
 
     chance = dict(zip(outer.components, fit.record.curves["mean_failure"], strict=True))
-    likeliest = islice(outer.cuts.cheapest(-np.log(np.maximum(list(chance.values()), 1e-300))), MOST_SETS)
+    likeliest = islice(outer.cuts.cheapest([-math.log(max(own, 1e-300)) for own in chance.values()]), MOST_SETS)
     cuts = [(spelt(names), len(names), float(math.prod(map(chance.__getitem__, names)))) for names in likeliest]
     caption = (
         f"Minimal cut sets.{of(sum(counts.values()), 'likeliest')} Each probability is the product of its members' "
