@@ -75,6 +75,7 @@ def test_the_report_says_that_the_conclusion_reverses(results):
     assert numbers_in(shown.answer[0])[0] == pytest.approx(1443, rel=0.01)
     assert "The expected life is above that target in every one." in shown.answer[2]
     assert [own.name for own in shown.pictures] == ["system", "distributions", "densities_atoms", "densities_smoothed"]
+    assert any("The longest time observed is 819.6" in text for text in results.records["dp1"].warnings)
     lasts = named(shown.exhibits, "last").frame
     np.testing.assert_allclose(lasts.groupby("system")[list(VARIANTS)].sum(), 1)
     assert scorecard(read_published(results.study), results).verdict.tolist() == ["differs"] * 5

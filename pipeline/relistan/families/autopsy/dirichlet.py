@@ -131,11 +131,13 @@ class DirichletProblem(AutopsyProblem):
             run = partial(self._chain, gibbs, grid, settings, sampler.draws)
             chains = list(pool.map(run, range(sampler.chains), rng.spawn(sampler.chains)))
         draws = {name: np.stack([chain[name] for chain in chains]) for name in chains[0]}
-        self._curves = as_curves(self.nodes, grid.times, draws.pop("curve").mean(axis=0), np.vstack(draws.pop("band")))
+        self._curves = as_curves(
+            self.nodes, grid.times, draws.pop("curve").mean(axis=0), np.concatenate(draws.pop("band"))
+        )
         if missed := self._faults(draws):
             return Solution(draws, settings=dict(settings), faults=missed)
         chances = np.split(draws["last"].mean(axis=(0, 1)), self.lives.set_sizes.cumsum())[:-1]
-        evidence = log_evidence(gibbs, np.vstack(draws["theta"]), chances, rng)
+        evidence = log_evidence(gibbs, np.concatenate(draws["theta"]), chances, rng)
         reason = "" if evidence else "with this many unknown lives, sequential imputation cannot estimate it reliably"
         return Solution(draws, evidence, reason, dict(settings))
 

@@ -10,7 +10,7 @@ from relistan.families.autopsy.gibbs import Gibbs
 
 DEFENCE = 0.05  # the share of each proposal that is the prior, which bounds the weights
 ROUND = 5000  # trials
-MOST_LIVES = 10_000_000  # imputed in all
+MOST_TRIALS, MOST_LIVES = 50, 2500  # made, and imputed, for each posterior draw
 WORST_ERROR = 0.05  # beyond this, too few trials carry the weight for the error itself to be trusted
 
 
@@ -38,7 +38,7 @@ def log_evidence(
 
     `rates` are posterior draws, and `chances` the posterior probabilities of being last, failure by failure.
     """
-    logs, rounds = np.zeros(0), int(np.clip(MOST_LIVES // (ROUND * gibbs.lower.size), 1, 40))
+    logs, rounds = np.zeros(0), math.ceil(len(rates) * min(MOST_TRIALS, MOST_LIVES / gibbs.lower.size) / ROUND)
     for done in range(1, rounds + 1):
         logs = np.r_[logs, _log_weights(gibbs, rates, chances, rng)]
         error = math.sqrt(max(np.square(special.softmax(logs)).sum() - 1 / len(logs), 0))

@@ -20,7 +20,7 @@ from relistan.study.choices import label
 MOST_NODES = 6
 MOST_VARIANTS = 7
 MOST_COLUMNS = 3
-MOST_LABELS = 4  # of one panel's atoms
+MOST_LABELS = 3  # where a panel has more atoms, only the largest is labelled
 BANDWIDTH = 0.1  # the smoothing kernel's sd, in factors of ten
 PRIOR: dict[str, Any] = {"color": plotting.GREY, "linewidth": 1, "label": "Prior"}
 DENSITY = "Probability per factor of ten"
@@ -162,7 +162,7 @@ class Painter:
         plotting.legend(figure, panels[0])
         caption = (
             "A new unit's life under the dirichlet method: a density, and atoms at the times of known deaths. The "
-            "atoms have a scale of their own, which is the same along a row. The largest are labelled."
+            "atoms have a scale of their own, which is the same along a row. Of many, the largest is labelled."
         )
         return [Picture("densities_atoms", caption + self._rest(), figure)]
 
@@ -196,7 +196,7 @@ def _spikes(axes: Axes, law: Law, tallest: float) -> None:
     times, masses = law.atoms()
     axes.vlines(times, 0, masses, color=plotting.RED, lw=1)
     axes.plot(times, masses, "o", color=plotting.RED, ms=3)
-    named = np.sort(np.argsort(-masses)[:MOST_LABELS])
+    named = np.sort(np.argsort(-masses)[: MOST_LABELS if len(masses) <= MOST_LABELS else 1])
     for k, at in enumerate(named):
         is_crowded = k > 0 and times[at] < 2 * times[named[k - 1]]
         side: dict[str, Any] = {"xytext": (4, 3), "ha": "left"} if is_crowded else {"xytext": (-3, 3), "ha": "right"}

@@ -99,7 +99,7 @@ class ParametricProblem(AutopsyProblem):
         mean_life, rates = self._mean_lives(draws["theta"]), _fewer(draws["theta"])
         lives = {label("mean_life", [node]): summarise(mean_life[..., k]) for k, node in enumerate(self.nodes)}
         found, names = self.shared_summaries(lives, mean_life[..., 0]), iter(self.last_names())
-        for system in np.flatnonzero(self.lives.is_candidate.any(axis=1)):
+        for system in np.flatnonzero(self.lives.is_candidate.any(axis=1)).tolist():
             chances = self._chances_last(rates, system)
             found |= averages([next(names) for _ in range(chances.shape[-1])], chances)
         return found

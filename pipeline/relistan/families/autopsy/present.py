@@ -87,6 +87,16 @@ def _basis(fit: Fitted) -> str:
     return f"{text} Each component's life is taken to be exponential."
 
 
+def _about_evidence(sound: list[Fitted]) -> list[str]:
+    compared = [fit.problem for fit in sound if "log_evidence" in fit.record.comparison]
+    if len(compared) < 2 or not any(isinstance(problem, DirichletProblem) for problem in compared):
+        return []
+    return [
+        "A Dirichlet process expects some lives to be exactly equal, so distinct failure times count against a small "
+        "concentration whatever their distribution. Its Bayes factors do not show that lives are exponential."
+    ]
+
+
 def _lives(fits: list[Fitted], unit: str) -> Exhibit:
     rows = [
         (fit.name, node, _mean(fit, label("mean_life", [node])), *map(Law.of(fit, node).quantile, (0.1, 0.5, 0.9)))
@@ -140,4 +150,6 @@ def present(results: Results) -> Presentation:
     painter = Painter(lead, alike[:MOST_VARIANTS], prior_laws(problem))
     pictures = [painter.answer(), painter.distributions(), *painter.atoms(), painter.smoothed()]
     exhibits = [_lives(fits, unit), _lasts(lead, fits), _atoms(lead, alike)]
-    return Presentation(answer, [], pictures, [exhibit for exhibit in exhibits if len(exhibit.frame)])
+    return Presentation(
+        answer, _about_evidence(sound), pictures, [exhibit for exhibit in exhibits if len(exhibit.frame)]
+    )

@@ -12,8 +12,8 @@ from relistan.families.autopsy.options import Ask, Model, Roles
 from relistan.families.autopsy.priors import elicit_rates, power_at_zero, prior_mean_life
 from relistan.families.autopsy.records import read_lives
 from relistan.families.autopsy.survival import finite_moments, nodes_of
-from relistan.families.interface import Problem, Quantity, Scalar, shown
-from relistan.families.wording import listed
+from relistan.families.interface import FAR, Problem, Quantity, Scalar, shown
+from relistan.families.wording import given, listed
 from relistan.structure.model import TOP, Structure
 from relistan.structure.parse import parse_structure
 from relistan.study.choices import PriorChoices, label
@@ -131,11 +131,18 @@ class AutopsyProblem(Problem):
             for names in self._twins()
         ]
         if unfailed := np.array(self.components)[~self.lives.is_dead.any(axis=0)].tolist():
-            found.append(f"No death of {listed(unfailed)} was seen: the data bound its life from below only.")
+            found.append(f"No death of {listed(unfailed)} was seen: the data give only a lower bound on life.")
         if endless := [node for node in self.nodes if math.isinf(summaries[label("mean_life", [node])].values["mean"])]:
             found.append(
                 f"The posterior mean of mean_life is infinite for {listed(endless)}, as neither the data nor the prior "
                 "rule out a rate near zero. Its quantiles are sound."
+            )
+        longest, system = self.lives.bounds[-1], summaries[label("mean_life", [TOP])].values
+        far = [label("reliability", [shown(time)]) for time in self.asked_times if time > FAR * longest]
+        if names := [label("mean_life", [TOP])] * int(system.get("median", system["mean"]) > longest) + far:
+            found.append(
+                f"The longest time observed is {given(longest)}. Beyond it lives are taken to be exponential, "
+                f"which the data cannot check, and that has much to do with {listed(names)}."
             )
         return found
 

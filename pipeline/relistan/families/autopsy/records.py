@@ -104,7 +104,7 @@ def _dead_components(table: Table, column: str, structure: Structure) -> np.ndar
 def _by_system(table: Table, roles: Roles, structure: Structure) -> Lives:
     column, rows = str(roles.dead), np.arange(len(table))
     time, dead = table.numbers(str(roles.time), above=0)[:, None], _dead_components(table, column, structure)
-    failed = table.flags(roles.failed, censored=roles.censored) if roles.failed else dead.any(axis=1)
+    failed = table.flags(roles.failed, censored=roles.censored) if roles.failed else dead.sum(axis=1) > 0
     works, is_candidate = structure.works(~dead), dead & _works_with_each(structure, ~dead) & failed[:, None]
     remedy = "mark it as a survivor" if roles.failed else "name a column `failed` under `data` if it was still working"
     for bad, why in (
@@ -199,7 +199,7 @@ def _by_component(table: Table, roles: Roles, structure: Structure) -> Lives:
     lower, upper, marked = np.r_[lower, 0], np.r_[upper, np.inf], np.r_[status == "last_candidate", False]
     lives = Lives(list(systems), lower[row], upper[row], marked[row], row)
     _check_candidates(table, roles, structure, lives)
-    note = f"Some systems have no row for {_names(structure, (row < 0).any(axis=0))}. Those lives are taken as unknown."
+    note = f"Some systems have no row for {_names(structure, row.min(axis=0) < 0)}. Those lives are taken as unknown."
     if (row < 0).any() and note not in table.notes:
         table.notes.append(note)
     return lives
