@@ -49,15 +49,15 @@ def _plain() -> float:
     )
 
 
-def gradients() -> list[list[object]]:
+def gradients() -> list[list[str]]:
     costs = {"relistan, Weibull": _ours("weibull_pexp"), "relistan, lognormal": _ours("lognormal_pexp")}
     costs["Plain Stan, Weibull"] = _plain()
     return [[name, f"{cost:.3g}", f"{cost / costs['relistan, Weibull']:.3g}"] for name, cost in costs.items()]
 
 
-def kernels() -> list[list[object]]:
+def kernels() -> list[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
             [*compiler(), *FLAGS, "-O3", f"-I{STAN}", HERE / "kernels.cpp", "-o", f"{folder}/run"], check=True
         )
-        return [list(line.split(",")) for line in subprocess.check_output(f"{folder}/run", text=True).splitlines()]
+        return [line.split(",") for line in subprocess.check_output(f"{folder}/run", text=True).splitlines()]

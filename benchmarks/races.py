@@ -43,7 +43,7 @@ def _largest_gap(ours: Run, theirs: Run) -> float:
     return float(np.max([abs(a.mean() - b.mean()) / math.hypot(mean_error(a), mean_error(b)) for a, b in pairs]))
 
 
-def race(work: str) -> tuple[list[list[object]], bool]:
+def race(work: str) -> tuple[list[list[str]], bool]:
     """The table's rows, and whether all contenders agree. The ESS is over the parameters that the peers report."""
     runs = {}
     for contender in ("relistan", *PEERS[work]):

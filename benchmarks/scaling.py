@@ -22,7 +22,7 @@ def _seconds(folder: Path) -> float:
     return time.monotonic() - began
 
 
-def small() -> list[list[object]]:
+def small() -> list[list[str]]:
     executable(STAN / "lifetimes.stan")
     with tempfile.TemporaryDirectory() as name:
         subprocess.run(
@@ -31,7 +31,7 @@ def small() -> list[list[object]]:
         return [["The example of `relistan new lifetimes`, with two variants", f"{_seconds(Path(name)):.1f}"]]
 
 
-def large() -> list[list[object]]:
+def large() -> list[list[str]]:
     executable(STAN / "lifetimes.stan")
     study, rows = yaml.safe_load((DATA / "titan_simulated/study.yaml").read_text()), []
     study |= {"published": None, "variants": {"weibull_pexp": study["variants"]["weibull_pexp"]}}
@@ -41,4 +41,4 @@ def large() -> list[list[object]]:
             gpus.to_csv(f"{name}/gpus.csv", index=False)
             Path(name, "study.yaml").write_text(yaml.safe_dump(study))
             rows.append([f"A simulated Titan of {len(gpus):,} GPUs, Weibull PEXP", f"{_seconds(Path(name)):.0f}"])
-    return rows  # type: ignore[return-value]
+    return rows

@@ -59,7 +59,12 @@ def titan_data() -> dict[str, Any]:
 
 
 # Near the mode, on the peers' own scales. relistan is given no such help.
-TITAN_START = {"intercept": np.array([2, 1.6]), "spread": np.array([0.25, 0.17, 1.5]), "ratio": 5.0, "weight": 0.6}
+TITAN_START: dict[str, Any] = {
+    "intercept": np.array([2, 1.6]),
+    "spread": np.array([0.25, 0.17, 1.5]),
+    "ratio": 5.0,
+    "weight": 0.6,
+}
 TITAN_START |= {"site_sd": np.array([0.15, 0.15]), "site_corr": 0.5, "site_power": 1.3, "share": 0.6}
 
 

@@ -121,6 +121,7 @@ class Problem(ABC):
     loo_weights: np.ndarray
     centre = np.zeros(0)  # the covariates at which the prior on an intercept applies
     other_priors: Mapping[str, list[Prior]] = {}  # for each scalar, by the names under `sensitivity`; set by posing
+    attributes: Mapping[str, str] = {}  # for posterior.nc, where its variables do not tell the model
     tested_items = 0  # how many items `places` covers
 
     def own_data(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from relistan.study.schema import Sampler
 
 CAREFUL = (0.95, 0.99, 0.999)  # the target acceptance rates tried after divergences
 MOST_DRAWS = 16  # how many times the draws asked for may be taken for the evidence
-MOST_WORK = 5e7  # and a bound on draws times the cost of a gradient, which spares large problems
+MOST_WORK = 8e8  # and a bound on a run's gradients times the cost of each in rows, which comes to about half a minute
 
 
 def first_run(problem: Problem, sampler: Sampler) -> Nuts:
@@ -69,8 +69,10 @@ def _add_evidence(record: Record, program: Program, problem: Problem, data: Data
     record.comparison["log_evidence_laplace"] = evidence.laplace
 
 
-def _more_precise(nuts: Nuts, error: float, problem: Problem, sampler: Sampler) -> Nuts | None:
-    most = min(MOST_DRAWS * sampler.draws, MOST_WORK / nuts.chains / (problem.rows + 10 * problem.effects))
+def _more_precise(nuts: Nuts, fit: Fit, problem: Problem, sampler: Sampler) -> Nuts | None:
+    error = fit.record.comparison.get("log_evidence_se", 0)
+    work = nuts.chains * fit.sample_stats["n_steps"].mean() * (300 + problem.rows + 10 * problem.effects)
+    most = min(MOST_DRAWS * sampler.draws, MOST_WORK / work)
     wanted = int(min(nuts.draws * max(2, math.ceil(1.2 * (error / TARGET_ERROR) ** 2)), most))
     return replace(nuts, draws=wanted) if error > TARGET_ERROR and wanted >= 1.5 * nuts.draws else None
 
@@ -92,6 +94,6 @@ def sample_posterior(program: Program, problem: Problem, sampler: Sampler, evide
             nuts = _more_careful(nuts, fit.record.comparison["divergences"] > 0, len(runs) == 1) if retries else None
             retries -= 1
         else:
-            nuts = _more_precise(nuts, fit.record.comparison.get("log_evidence_se", 0), problem, sampler)
+            nuts = _more_precise(nuts, fit, problem, sampler)
     fit.record.runs = runs
     return fit, draws

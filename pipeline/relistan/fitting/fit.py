@@ -1,5 +1,6 @@
 """A finished fit, and the parts of its record that every method shares."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,7 @@ class Fit:
     record: Record
     quantities: list[Quantity]
     sample_stats: dict[str, np.ndarray] = field(default_factory=dict)  # under ArviZ's names
+    attributes: Mapping[str, str] = field(default_factory=dict)
 
 
 def describe(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
@@ -45,7 +47,7 @@ def describe(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:
     if "diverging" in stats:
         stats["diverging"] = stats["diverging"] > 0
         record.comparison["divergences"] = int(stats["diverging"].sum())
-    return Fit(record, quantities, stats)
+    return Fit(record, quantities, stats, problem.attributes)
 
 
 def judge(problem: Problem, draws: Draws, rng: np.random.Generator) -> Fit:

@@ -61,7 +61,7 @@ def to_tree(fit: Fit, label: str = "") -> "xr.DataTree":
     chains, draws = fit.quantities[0].values.shape[:2] if fit.quantities else (0, 0)
     coords: dict[str, object] = {"chain": np.arange(chains), "draw": np.arange(draws)}
     attrs = {"inference_library": "relistan", "inference_library_version": __version__, "label": label}
-    attrs |= {"method": fit.record.method, "converged": str(fit.record.converged).lower()}
+    attrs |= {"method": fit.record.method, "converged": str(fit.record.converged).lower(), **fit.attributes}
     posterior = xr.Dataset(
         {own.name: (("chain", "draw", *own.coords), own.values) for own in fit.quantities},
         coords | {axis: labels for own in fit.quantities for axis, labels in own.coords.items()},

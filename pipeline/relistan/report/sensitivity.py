@@ -14,7 +14,7 @@ def sensitivity_exhibits(results: Results) -> list[Exhibit]:
         quantities = dict.fromkeys(name for own in record.reweighted.values() for name in own.estimates)
         for quantity in quantities:
             fitted = {header: record.summaries[quantity].values.get(key) for key, header in COLUMNS.items()}
-            rows.append({"Variant": variant, "Quantity": quantity, "Priors": "as fitted"} | fitted)
+            rows.append({"Variant": variant, "Quantity": quantity, "Priors": "as fitted", **fitted})
             for name, own in record.reweighted.items():
                 row = {
                     "Variant": variant,
@@ -23,6 +23,6 @@ def sensitivity_exhibits(results: Results) -> list[Exhibit]:
                     "Useful draws": round(own.useful_draws),
                 }
                 figures = {header: own.estimates[quantity][key] for key, header in COLUMNS.items() if own.is_sound}
-                rows.append(row | (figures or {"Note": "too few draws keep weight"}))
+                rows.append({**row, **figures} if figures else {**row, "Note": "too few draws keep weight"})
     caption = "Prior sensitivity. What other priors would give, by reweighting the draws of each fit."
     return [Exhibit("sensitivity", caption, pd.DataFrame(rows))] if rows else []

@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
@@ -48,7 +48,8 @@ def launch(
     # Snakemake works in our hidden folder and sees only relative paths, whatever the folder's own name holds.
     command += ["--config", "out=..", "prepared=1"]
     paths = {name: str(Path(os.environ[name]).resolve()) for name in PATH_VARIABLES if os.environ.get(name)}
-    with exclusive(root) as lock, nullcontext({}) if profile else warm.server() as served:
+    with exclusive(root) as lock, ExitStack() as held:
+        served = {} if profile else held.enter_context(warm.server())
         run = Run.prepare(root, studies)
         if "" in run.not_run:
             return run, True

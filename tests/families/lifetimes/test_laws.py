@@ -123,3 +123,22 @@ def test_exercise_4_12(external):
         for statistic, value in zip(points, values, strict=True):
             assert_close(fit, name, value, statistic, rounding=5e-4)
     assert fit.record.comparison["rb_share"] == pytest.approx(0.013, abs=0.02)
+
+
+@pytest.mark.stan
+@pytest.mark.parametrize(
+    ("prior", "expected"),
+    [({"precision": "gamma(0.001, 0.001)"}, (0.336, 0.551, 0.751)), ({"spread": "reciprocal"}, (0.629, 0.844, 0.957))],
+    ids=["post hoc", "uninformative"],
+)
+def test_exercise_8_1(prior, expected):
+    """Normal slopes are the logs of lognormal lives, and an LED lasts 300 hours if its slope is below 0.01."""
+    slopes = np.array([4246, 7738, 7844, 7461, 9606, 6429, 7638, 8719, 11470]) / 1e6
+    sections = {"model": {"distribution": "lognormal"}, "ask": {"reliability": np.exp(0.01)}}
+    fit = fitted("lifetimes", {"t": np.exp(slopes)}, {"time": "t"}, priors={"location": "flat"} | prior, **sections)
+    assert fit.record.converged
+    name = next(name for name in fit.record.summaries if name.startswith("reliability"))
+    for statistic, value in zip(("q95", "median", "q05"), expected, strict=True):
+        assert_close(fit, name, 1 - value, statistic, rounding=5e-4)
+    for statistic, value in {"q025": 0.0108, "median": 0.0166, "q975": 0.0305}.items() if "precision" in prior else ():
+        assert_close(fit, "spread", value, statistic, rounding=5e-5)

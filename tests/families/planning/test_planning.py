@@ -41,6 +41,7 @@ def exercise(variant):
 
 def earlier(folder, converged="true", **draws):
     attrs = {"inference_library": "relistan", "method": "bayes", "converged": converged}
+    attrs["distribution"] = "weibull" if "shape" in draws else "lognormal"
     posterior = xr.Dataset({name: (("chain", "draw"), own.reshape(4, -1)) for name, own in draws.items()}, attrs=attrs)
     xr.DataTree.from_dict({"posterior": posterior}).to_netcdf(folder / "posterior.nc", engine="h5netcdf")
     return str(folder / "posterior.nc")

@@ -15,11 +15,11 @@ from relistan.families.lifetimes.records import Lives
 from relistan.study.choices import PriorChoices, label
 from relistan.study.priors import Prior
 
-NAMES: tuple[str, ...] = ("location", "scale", "spread", "shape", "coef", "mixture_gap", "mixture_weight")
+NAMES: tuple[str, ...] = ("location", "scale", "spread", "shape", "precision", "coef", "mixture_gap", "mixture_weight")
 NAMES += ("threshold", "site_sd", "site_corr", "site_range", "site_power")
 ANY = (-math.inf, math.inf)
 # By law, the codes by which stan/lifetimes.stan takes a prior on these names in place of the spread and the location.
-LINKS = {1: {"shape": 1, "scale": 2}, 4: {"shape": 3, "scale": 5}, 5: {"shape": 4, "scale": 2}}
+LINKS = {1: {"shape": 1, "scale": 2}, 2: {"precision": 3}, 4: {"shape": 3, "scale": 5}, 5: {"shape": 4, "scale": 2}}
 FIXED_POWER = {"exponential": 1.0, "gaussian": 2.0}
 # The floor matters when all failures are tied, where the likelihood grows without bound as the spread shrinks.
 SPREAD = Prior("lognormal", (math.log(0.6), 1), low=0.002)
@@ -50,6 +50,7 @@ class ModeScalars:
     weight: Scalar
     threshold: Scalar
     site_sd: Scalar
+    rough_spread: float
 
     def __iter__(self) -> Iterator[Scalar]:
         form = self.spread, self.second_spread, self.gap, self.weight, self.threshold
@@ -76,8 +77,8 @@ def _rough(setting: Setting, k: int) -> tuple[float, float]:
 
 
 def _is_stated_as(setting: Setting, name: str, other: str, index: tuple[str, ...]) -> bool:
-    """Whether the prior is stated under the engineer's name, `shape` or `scale`."""
-    if LAWS[setting.distribution] not in LINKS or not setting.priors.states(name, index):
+    """Whether the prior is stated under that other name, which this law must have."""
+    if name not in LINKS.get(LAWS[setting.distribution], {}) or not setting.priors.states(name, index):
         return False
     if setting.priors.states(other, index):
         raise InputError(f"key 'priors' covers both {label(name, index)} and {other}, which are one thing. Keep one.")
@@ -120,15 +121,17 @@ def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: boo
             return absent
         if _is_stated_as(setting, "shape", "spread", (*index, *part)):
             return Scalar.choose(priors, "shape", SPREAD, shape, step, (*index, *part))
+        if _is_stated_as(setting, "precision", "spread", (*index, *part)):
+            return Scalar.choose(priors, "precision", SPREAD, spread**-2, step, (*index, *part))
         return Scalar.choose(priors, "spread", SPREAD, spread, step, (*index, *part))
 
     site_sd = Scalar.choose(priors, "site_sd", Prior("normal", (0, 1)), spread / 2, 0.2, index) if has_sites else absent
     threshold = _threshold(setting, k, index)
     if not is_mixed:
-        return ModeScalars(location, coef, spread_of(), absent, absent, absent, threshold, site_sd)
+        return ModeScalars(location, coef, spread_of(), absent, absent, absent, threshold, site_sd, spread)
     gap = Scalar.choose(priors, "mixture_gap", Prior("gamma", (2, 0.5)), 3 * spread, 0.2, index)
     weight = Scalar.choose(priors, "mixture_weight", Prior("beta", (2, 2)), 0.5, 0.2, index, (0, 1))
-    return ModeScalars(location, coef, spread_of("1"), spread_of("2"), gap, weight, threshold, site_sd)
+    return ModeScalars(location, coef, spread_of("1"), spread_of("2"), gap, weight, threshold, site_sd, spread)
 
 
 def site_scalars(priors: PriorChoices, kind: str, modes: list[str], shown: list[str], extent: float) -> list[Scalar]:

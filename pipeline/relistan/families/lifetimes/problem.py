@@ -10,6 +10,7 @@ import numpy as np
 
 from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
+from relistan.engine.coordinates import UNBENT
 from relistan.errors import InputError, suggest
 from relistan.families.interface import Draws, Problem, Quantity, Scalar, blocks
 from relistan.families.lifetimes import marginal, reported, steering
@@ -36,6 +37,7 @@ class LifetimesProblem(Problem):
     def __init__(self, table: Table, roles: Roles, model: Model, ask: Ask, priors: PriorChoices, unit: str) -> None:
         self.distribution, self.law, self.method = model.distribution, LAWS[model.distribution], model.method
         self.roles, self.ask, self.has_threshold = roles, ask, model.threshold
+        self.attributes = {"distribution": model.distribution}
         self.design = build_design(table, model.formula, model.baselines)
         self.patterns, first, pattern = np.unique(self.design.matrix, axis=0, return_index=True, return_inverse=True)
         self.levels = {factor: labels[first] for factor, labels in self.design.levels.items()}  # by pattern
@@ -119,24 +121,28 @@ class LifetimesProblem(Problem):
         wall, anchors = Wall.find(self.basis, power), [steering.anchor(self, k) for k in range(len(self.modes))]
         site = np.argsort(self.basis.order)[self.lives.site] if self.has_sites else 0 * self.lives.site
         data = kernel_data(replace(self.lives, site=site).merged()[0], len(self.modes)) | self.basis.stan_data()
-        return data | {
-            "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
-            "prior_weight": 1,
-            "law": self.law,
-            "K": len(self.modes),
-            "mixed": [int(flag) for flag in self.mixed],
-            "link": [LINKS.get(self.law, {}).get(scalar.name, 0) for scalar in self.scalars],
-            "anchored": [int(own is not None) for own in anchors],
-            "anchor": [own.log_time if own else 0 for own in anchors],
-            "anchor_spreads": [own.spreads if own else 0 for own in anchors],
-            "room": [own.room if own else 0 for own in anchors],
-            "P": 1 + len(self.centre),
-            "Q": len(self.patterns),
-            "X": np.column_stack([np.ones(len(self.patterns)), self.patterns - self.centre]),
-            "W": len(wall.powers),
-            "powers": wall.powers,
-            "inverse_ranges": wall.inverse_ranges,
-        }
+        return (
+            data
+            | UNBENT
+            | {
+                "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
+                "prior_weight": 1,
+                "law": self.law,
+                "K": len(self.modes),
+                "mixed": [int(flag) for flag in self.mixed],
+                "link": [LINKS.get(self.law, {}).get(scalar.name, 0) for scalar in self.scalars],
+                "anchored": [int(own is not None) for own in anchors],
+                "anchor": [own.log_time if own else 0 for own in anchors],
+                "anchor_spreads": [own.spreads if own else 0 for own in anchors],
+                "room": [own.room if own else 0 for own in anchors],
+                "P": 1 + len(self.centre),
+                "Q": len(self.patterns),
+                "X": np.column_stack([np.ones(len(self.patterns)), self.patterns - self.centre]),
+                "W": len(wall.powers),
+                "powers": wall.powers,
+                "inverse_ranges": wall.inverse_ranges,
+            }
+        )
 
     def own_data(self) -> dict[str, Any]:
         guess, information = self._readings or steering.first_readings(self)

@@ -22,8 +22,6 @@ from relistan.study.table import match_label
 if TYPE_CHECKING:
     from relistan.families.lifetimes.problem import LifetimesProblem
 
-OUTSIDE = 0.25  # or if a covariate lies outside its observed range by this share of that range
-
 
 def setting(problem: LifetimesProblem) -> tuple[np.ndarray, int | None]:
     """The design row and the site that `ask.at` names."""
@@ -63,8 +61,9 @@ def _parameters(problem: LifetimesProblem, state: State) -> list[Quantity]:
             mixtures[index] = form.mixture
 
     found = []
+    links = LINKS.get(problem.law, {})
     with np.errstate(over="ignore"):
-        usual = {index: shape_and_scale(problem.law, *own) for index, own in parts.items() if problem.law in LINKS}
+        usual = {index: shape_and_scale(problem.law, *own) for index, own in parts.items() if "shape" in links}
     for at, name in enumerate(("shape", "scale")):
         found += listed(name, "part", {index: own[at] for index, own in usual.items()})
     if problem.has_threshold:
@@ -131,15 +130,7 @@ def _extrapolations(problem: LifetimesProblem, summaries: dict[str, Summary]) ->
             f"({longest:.4g}), where the {TITLES[problem.distribution]} form is an assumption "
             "that the data cannot check."
         )
-    for key, value in ask.at.items():
-        if column := match_label(key, problem.design.ranges):
-            low, high = problem.design.ranges[column]
-            if not low - OUTSIDE * (high - low) <= float(value) <= high + OUTSIDE * (high - low):
-                found.append(
-                    f"The answers extrapolate to {column} = {value}, far from the data ({low:g} to {high:g}). "
-                    "They hold only if the formula does so there."
-                )
-    return found
+    return found + problem.design.extrapolations(ask.at)
 
 
 def warnings(problem: LifetimesProblem, summaries: dict[str, Summary]) -> list[str]:

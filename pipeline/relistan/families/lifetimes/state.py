@@ -38,7 +38,7 @@ def unlink(law: int, own: ModeScalars, location: np.ndarray, values: np.ndarray)
     if own.location.name == "scale":
         location[:] = np.log(location)
     for part, scalar in enumerate((own.spread, own.second_spread)):
-        if scalar.name == "shape":
+        if scalar.name in ("shape", "precision"):
             mean = np.exp(location + part * gap) if law == 5 else 1
             spreads[part] = 1 / spreads[part] if law == 1 else np.sqrt(mean / spreads[part])
     if own.location.name == "scale" and law == 4:

@@ -57,8 +57,8 @@ def is_sparse(lives: Lives, modes: int) -> bool:
 
 
 def _as_stated(scalar: Scalar, spread: float) -> float:
-    """Its own inverse for a Weibull, and near enough for a start otherwise."""
-    return 1 / spread if scalar.name == "shape" else spread
+    """Exact for a Weibull, and near enough for a start otherwise."""
+    return 1 / spread if scalar.name == "shape" else spread**-2 if scalar.name == "precision" else spread
 
 
 def starts(problem: LifetimesProblem) -> list[np.ndarray]:
@@ -66,7 +66,8 @@ def starts(problem: LifetimesProblem) -> list[np.ndarray]:
     for wide in (None, *WIDE_PARTS) if any(problem.mixed) else (None,):
         start = []
         for k, own in enumerate(problem.by_mode):
-            values, spread = [scalar.origin(scalar.start) for scalar in own], _as_stated(own.spread, own.spread.start)
+            values = [scalar.origin(scalar.start) for scalar in own]
+            spread = own.rough_spread
             if wide and problem.mixed[k]:
                 values[-5] = own.second_spread.origin(_as_stated(own.second_spread, wide[0] * spread))
                 values[-4:-2] = own.gap.origin(wide[1] * spread), own.weight.origin(wide[2])

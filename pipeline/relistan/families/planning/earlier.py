@@ -26,6 +26,7 @@ class Earlier:
     path: Path
     draws: dict[str, np.ndarray]  # by the labels of estimates.csv, with the chains end to end
     label: str
+    distribution: str  # of a lifetimes study
 
     def _require(self, names: list[str], study: str) -> list[np.ndarray]:
         if missing := [name for name in names if name not in self.draws]:
@@ -58,8 +59,8 @@ class Earlier:
     def weibull(self, mission: float) -> tuple[np.ndarray, np.ndarray]:
         """Draws of the probability of failure by the mission's end, and of the shape."""
         study = "a two-parameter Weibull lifetimes study with one failure mode"
-        shape, scale, spread = self._require(["shape", "scale", "spread"], study)
-        if "threshold" in self.draws or not np.allclose(shape * spread, 1):  # a gamma has a shape and a scale too
+        shape, scale = self._require(["shape", "scale"], study)
+        if self.distribution not in ("weibull", "exponential") or "threshold" in self.draws:
             raise _refusal(self.path, f"is of another distribution. Name the posterior of {study}.")
         if (asked := label("reliability", [shown(mission)])) in self.draws:
             return 1 - self.draws[asked], shape
@@ -71,7 +72,7 @@ class Earlier:
         """A normal for the location and slope, and a lognormal for the spread, each with the draws' moments."""
         study = "a lognormal lifetimes study with one failure mode"
         location, spread = self._require(["location", "spread"], study)
-        if "shape" in self.draws or "threshold" in self.draws:
+        if self.distribution != "lognormal" or "threshold" in self.draws:
             raise _refusal(self.path, f"is not of lognormal lives. Name the posterior of {study}.")
         forms = ["".join(term.split("(")[:-1]) for term in self.terms]
         if len(forms) != bool(stress) or (stress and forms[0] not in TERMS[stress.scale]):
@@ -107,4 +108,4 @@ def read_earlier(path: Path) -> Earlier:
         if name != "log_rate" and "unit" not in own.dims  # a degradation rate is no failure rate
     ]
     draws = {name: values.ravel() for quantity in quantities for name, values in quantity.items()}
-    return Earlier(path, draws, posterior.attrs.get("label", ""))
+    return Earlier(path, draws, posterior.attrs.get("label", ""), posterior.attrs.get("distribution", ""))
