@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 from relistan.errors import InputError
-from relistan.structure.fault_tree import read_fault_tree
+from relistan.structure.diagram import FAILS
+from relistan.structure.tree_files import read_fault_tree
 
 CHINESE = 0.004569322, {2: 12, 4: 24, 5: 188, 6: 168}
 BAOBAB = 0.02086864, {2: 6, 3: 121, 4: 268, 5: 630, 6: 3780}
@@ -11,7 +13,8 @@ EVENTS = "".join(f'<define-basic-event name="{name}"><float value="0.1"/></defin
 def solved(paths, **settings):
     tree = read_fault_tree(paths)
     structure = tree.structure(**settings)
-    return float(structure.unreliability([tree.probabilities[name] for name in structure.components])), structure
+    q = np.array([tree.probabilities[name] for name in structure.components])
+    return structure.diagram().chance(1 - q, q, FAILS).item(), structure
 
 
 def written(folder, formula, more="", head=""):
@@ -41,7 +44,7 @@ def test_public_trees_have_their_known_answers(external, files, probability, ord
 @pytest.mark.parametrize("house, probability, sets", [("KT1", 0.002719951, 34), ("KT2", 0.003088628, 44)])
 def test_a_house_event_is_switched_off(external, house, probability, sets):
     found, structure = solved([external / "public/fault_trees/three_motor.csv"], house_events={house: False})
-    assert (found, len(structure.minimal_cut_sets())) == (pytest.approx(probability, rel=5e-7), sets)
+    assert (found, len(set(structure.cuts.cheapest()))) == (pytest.approx(probability, rel=5e-7), sets)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from scipy import stats
 
 from relistan.errors import InputError
 from relistan.structure import model
+from relistan.structure.diagram import FAILS
 from relistan.structure.model import Gate, Structure
 from relistan.structure.network import Conditional, Network
 from relistan.structure.parse import parse_structure
@@ -41,28 +42,28 @@ def test_a_structure_with_repeats_agrees_with_enumeration(seed):
 
     for node in structure.nodes:
         assert structure.probability(p, node) == pytest.approx(weights @ structure.works(states, node))
-    assert structure.unreliability(1 - p) == pytest.approx(weights @ ~works)
+    assert structure.diagram().chance(p, 1 - p, FAILS)[..., 0] == pytest.approx(weights @ ~works)
     given_up, given_down = (weights @ (works[:, None] & own) for own in (states, ~states))
     assert structure.birnbaum(p) == pytest.approx(given_up / p - given_down / (1 - p), abs=1e-12)
-    assert set(map(frozenset, structure.minimal_path_sets())) == least_sets(structure, states[works])
-    assert set(map(frozenset, structure.minimal_cut_sets())) == least_sets(structure, ~states[~works])
+    assert set(map(frozenset, structure.paths.cheapest())) == least_sets(structure, states[works])
+    assert set(map(frozenset, structure.cuts.cheapest())) == least_sets(structure, ~states[~works])
     costs = dict(zip(structure.components, p[0, 0], strict=True))
     ranked = [sum(map(costs.get, names)) for names in structure.cuts.cheapest(p[0, 0])]
-    assert ranked == pytest.approx(sorted(sum(map(costs.get, names)) for names in structure.minimal_cut_sets()))
+    assert ranked == pytest.approx(sorted(sum(map(costs.get, names)) for names in structure.cuts.cheapest()))
 
 
 def test_exercise_5_3_has_ten_triples():
     structure, states = parse_structure("at_least(3, x1, x2, x3, x4, x5)"), all_states(5)
     terms = {size: sum(states[:, own].all(axis=1) * 1 for own in combinations(range(5), size)) for size in (3, 4, 5)}
     assert (structure.works(states) == terms[3] - 3 * terms[4] + 6 * terms[5]).all()
-    assert len(structure.minimal_path_sets()) == 10
+    assert sum(structure.paths.counts().values()) == 10
     assert structure.probability([0.9] * 5) == pytest.approx(0.99144)
 
 
 def test_exercise_5_5_paths_from_cuts():
     structure = parse_structure("cut_sets({2, 3, 5}, {3, 4, 5})")
     x = dict(zip(structure.components, all_states(4).T, strict=True))
-    assert structure.minimal_path_sets() == [("3",), ("5",), ("2", "4")]
+    assert sorted(structure.paths.cheapest()) == [("2", "4"), ("3",), ("5",)]
     assert (structure.works(all_states(4)) == 1 - (1 - x["2"] * x["4"]) * (1 - x["3"]) * (1 - x["5"])).all()
 
 
@@ -75,8 +76,6 @@ def test_exercise_5_7_k_of_n_is_binomial():
     assert structure.probability([0.45] * 60) == pytest.approx(stats.binom.sf(24, 60, 0.45))
     assert structure.cuts.counts() == {36: math.comb(60, 36)}
     assert len(next(structure.cuts.cheapest())) == 36
-    with pytest.raises(InputError, match="can be listed"):
-        structure.minimal_cut_sets()
 
 
 def test_exercise_5_12_the_weakest_in_series_matters_most():
@@ -94,7 +93,7 @@ def test_exercise_5_16_a_shared_event_in_a_network():
 
 def test_a_tiny_probability_keeps_its_digits():
     structure, q = parse_structure("series(parallel(a, b), parallel(c, d))"), np.array([1e-6, 1e-6, 1e-20, 0.5])
-    assert structure.unreliability(q) == pytest.approx(1e-12 + 5e-21, rel=1e-12, abs=0)
+    assert structure.diagram().chance(1 - q, q, FAILS).item() == pytest.approx(1e-12 + 5e-21, rel=1e-12, abs=0)
     assert structure.birnbaum(1 - q, q)[3] == pytest.approx(1e-20, rel=1e-9, abs=0)
 
 

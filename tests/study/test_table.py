@@ -6,7 +6,8 @@ import pytest
 
 from relistan.errors import InputError
 from relistan.study.dialect import Dialect
-from relistan.study.table import Table, match_label, read_table, sort_labels
+from relistan.study.labels import match_label, sort_labels
+from relistan.study.table import Table, read_table
 
 
 @pytest.fixture

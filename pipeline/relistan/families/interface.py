@@ -16,7 +16,7 @@ from relistan.study.schema import Sampler, Section, Source
 from relistan.study.table import Table
 
 Draws = dict[str, np.ndarray]  # Stan's variables, each chain x draw x its own shape
-FAR = 2.0  # an answer extrapolates if it lies beyond this many times the longest observation
+ANY = (-math.inf, math.inf)  # the bounds of a parameter that has none
 BLOCK = 100_000  # numbers in one block of a row x draw array: small enough to stay in the processor's cache
 
 

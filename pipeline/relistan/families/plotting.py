@@ -19,6 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from PIL import Image
 
 # Okabe and Ito's palette, less its yellow, which is faint on white.
@@ -80,6 +81,8 @@ def point(index: int) -> dict[str, Any]:
 def short(label: str, width: int = 24) -> str:
     """A user's label on one line, cut in the middle if it would crowd out the plot."""
     label = " ".join(label.split())
+    if label.startswith("_"):  # which matplotlib would keep out of a legend
+        label = f"\N{ZERO WIDTH SPACE}{label}"
     return label if len(label) <= width else f"{label[: width // 2]}…{label[len(label) - (width - 1) // 2 :]}"
 
 
@@ -93,9 +96,16 @@ def legend(figure: Figure, axes: Axes, columns: int = 4) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
-def spread_over(count: int, most: int) -> np.ndarray:
-    """Up to `most` indices, evenly spaced from the first to the last of `count`."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+def band(axes: Axes, x: ArrayLike, points: ArrayLike, label: str = "", shade: str = "", **line: Any) -> None:
+    """`points` holds the 5% point, the median and the 95% point at each x. `shade` labels the band in the key."""
+    (low, middle, high), line = np.asarray(points), {"color": BLUE} | line
+    axes.fill_between(x, low, high, color=line["color"], alpha=0.18, linewidth=0, label=shade)
+    axes.plot(x, middle, label=label, **line)
+
+
+def band_of(axes: Axes, x: ArrayLike, draws: np.ndarray, label: str = "Median", shade: str = "90% interval") -> None:
+    """The `band` of x by draw values, which may be infinite."""
+    band(axes, x, np.quantile(np.clip(draws, -1e100, 1e100), [0.05, 0.5, 0.95], axis=1), label, shade)
 
 
 def _power_of_ten(value: float, position: float) -> str:

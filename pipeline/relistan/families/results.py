@@ -5,6 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from relistan.assess.record import Record
 from relistan.families.interface import Problem
 from relistan.families.posing import pose
@@ -15,6 +17,11 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
+
+
+def spread_over(count: int, most: int) -> np.ndarray:
+    """Up to `most` indices, evenly spaced from the first to the last of `count`."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,11 @@ class Fitted:
         import xarray as xr
 
         return xr.load_dataset(self.draws_file, group="posterior", engine="h5netcdf")
+
+    def thinned(self, name: str, most: int) -> np.ndarray:
+        """Element x draw: up to `most` of a quantity's draws, which are the same ones for every quantity."""
+        total = self.posterior.sizes["chain"] * self.posterior.sizes["draw"]
+        return self.posterior[name].values.reshape(total, -1)[spread_over(total, most)].T
 
 
 @dataclass(frozen=True)

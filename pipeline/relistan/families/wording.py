@@ -42,6 +42,11 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def moment(time: float, unit: str) -> str:
+    """As it reads after "at": `1,000 hours`, or `time 1,000` if the study names no unit."""
+    return with_unit(given(time), unit) if unit else f"time {given(time)}"
+
+
 def singular(unit: str) -> str:
     """`months` as in "per month". A unit with a multiplier keeps its plural: "per million hours"."""
     is_plural_word = unit.isalpha() and len(unit) > 2 and unit.endswith("s") and not unit.endswith("ss")
@@ -78,6 +83,16 @@ def distinct(values: Sequence[float], show: Callable[[float, int], str] = number
         if len(set(texts)) == len(set(values)):
             break
     return texts
+
+
+def extent(values: Sequence[float]) -> str:
+    """`0.12 to 0.34`, from the least to the greatest, or one number if they agree."""
+    return " to ".join(dict.fromkeys(distinct([min(values), max(values)])))
+
+
+def bound(side: str, value: float, unit: str = "") -> str:
+    """`below 0.012 per hour, with 95% probability`: all that can be said without failures."""
+    return f"{side} {with_unit(number(value, 2), unit)}, with 95% probability"
 
 
 def interval(low: float, middle: float, high: float, unit: str = "", show: Callable[[float, int], str] = number) -> str:

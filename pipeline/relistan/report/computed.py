@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from relistan.assess.loo import total_error
 from relistan.assess.record import Record
 from relistan.assess.summary import Summary
+from relistan.families.preference import looic_difference
 from relistan.report.published import Cell, is_bayes_factor
 
 
@@ -28,14 +28,6 @@ def _around(value: float, error: float) -> tuple[float, float]:
 
 def _measure(record: Record, name: str) -> float:
     return record.comparison.get(name, math.nan)
-
-
-def looic_difference(record: Record, other: Record) -> tuple[float, float]:
-    """With its standard error, which is far below either LOOIC's because the observations are paired."""
-    if not record.elpd or len(record.elpd) != len(other.elpd):
-        return math.nan, math.nan
-    error = total_error(2 * np.subtract(record.elpd, other.elpd), np.array(record.elpd_weights))
-    return _measure(record, "looic") - _measure(other, "looic"), error
 
 
 def _looic(cell: Cell, records: dict[str, Record]) -> Computed:

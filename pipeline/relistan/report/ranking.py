@@ -4,9 +4,9 @@ import math
 
 from relistan.assess.loo import HIGH_K
 from relistan.assess.record import Record
+from relistan.families.preference import SMALL_DIFFERENCE, is_clearly_better
 from relistan.families.results import Results
 from relistan.families.wording import listed, number
-from relistan.report.computed import looic_difference
 
 
 def factor(log_value: float) -> str:
@@ -16,19 +16,13 @@ def factor(log_value: float) -> str:
     return f"1e{log_value / math.log(10):.0f}"
 
 
-def _is_close(best: Record, other: Record) -> bool:
-    """Whether LOOIC differs by less than 4, or by less than twice the standard error of the paired difference."""
-    gap, error = looic_difference(other, best)
-    return not (gap >= 4 and gap >= 2 * error)
-
-
 def _by_loo(records: dict[str, Record]) -> list[str]:
     best, *others = sorted(records, key=lambda name: records[name].comparison["looic"])
-    if close := [name for name in others if _is_close(records[best], records[name])]:
+    if close := [name for name in others if not is_clearly_better(records[best], records[name])]:
         text = f"{best} has the lowest LOOIC, but it does not predict clearly better than {listed(close, 12)}"
     else:
         text = f"{best} has the lowest LOOIC, and predicts clearly better than any other variant"
-    found = [f"{text}. A clear gap is at least 4, and at least twice its own standard error."]
+    found = [f"{text}. A clear gap is at least {SMALL_DIFFERENCE}, and at least twice its own standard error."]
     if shaky := [name for name, record in records.items() if record.comparison.get("pareto_k_max", 0) > HIGH_K]:
         found.append(f"Pareto k is above {HIGH_K} in {listed(shaky, 12)}, where LOOIC is unreliable.")
     return found

@@ -7,9 +7,9 @@ import pandas as pd
 
 from relistan.assess.loo import HIGH_K
 from relistan.assess.record import Record
+from relistan.families.preference import looic_difference
 from relistan.families.results import Exhibit, Results
 from relistan.report.caveats import caveat, sentences
-from relistan.report.computed import looic_difference
 
 ESTIMATES = ["mean", "sd", "q025", "q05", "median", "q95", "q975", "hpd_low", "hpd_high"]
 ESTIMATES += ["mcse", "ess_bulk", "ess_tail", "r_hat"]

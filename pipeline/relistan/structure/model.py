@@ -15,7 +15,6 @@ from relistan.structure.sets import MinimalSets
 TOP = "system"
 UNNAMED = "#"  # starts the key of a gate that has no name of its own
 WORK_LIMITS = (30_000, 1_500_000)  # steps: every order of the components has a short try before any has a long one
-MOST_LISTED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -82,11 +81,6 @@ class Structure:
         p = np.asarray(p, dtype=float)
         return self.diagram(node).chance(p, 1 - p, WORKS)[..., 0]
 
-    def unreliability(self, q: ArrayLike, node: str = TOP) -> np.ndarray:
-        """The probability that a node fails, given each component's. It is accurate however small it is."""
-        q = np.asarray(q, dtype=float)
-        return self.diagram(node).chance(1 - q, q, FAILS)[..., 0]
-
     def birnbaum(self, p: ArrayLike, q: ArrayLike | None = None) -> np.ndarray:
         """The system's reliability with each component working, less that with it failed.
 
@@ -114,25 +108,11 @@ class Structure:
     def paths(self) -> MinimalSets:
         return self._sets(WORKS)
 
-    def minimal_cut_sets(self) -> list[tuple[str, ...]]:
-        """Every least set of components whose failure fails the system, the smallest first."""
-        return _listed(self.cuts, "cut")
-
-    def minimal_path_sets(self) -> list[tuple[str, ...]]:
-        """Every least set of components whose working makes the system work, the smallest first."""
-        return _listed(self.paths, "path")
-
 
 def rooted_at(gates: Mapping[str, Gate], top: str) -> Structure:
     """The structure whose system is `top`, without the gates that lie outside it."""
     gates = {**gates, TOP: Gate(1, (top,))} if top != TOP else gates
     return Structure({name: gates[name] for name in _walk(gates, False)[1]})
-
-
-def _listed(sets: MinimalSets, kind: str) -> list[tuple[str, ...]]:
-    if (count := sum(sets.counts().values())) > MOST_LISTED:
-        raise InputError(f"the system has {count:,} minimal {kind} sets, and at most {MOST_LISTED:,} can be listed.")
-    return sorted(sets.cheapest(), key=lambda names: (len(names), names))
 
 
 def _too_large(what: str) -> str:

@@ -112,6 +112,27 @@ class Prior:
     def stan_args(self) -> list[float]:
         return [*DISTRIBUTIONS[self.name].to_stan(*self.args), 0, 0, 0, 0][:4]
 
+    @property
+    def as_beta(self) -> tuple[float, ...] | None:
+        """Its two shapes, if it is a whole beta under any name."""
+        if self.bounds != (0, 1):
+            return None
+        return self.args if self.name == "beta" else (1, 1) if self.name in ("uniform", "flat") else None
+
+    @property
+    def as_gamma(self) -> tuple[float, float] | None:
+        """Its shape and rate, if it is a whole gamma under any name."""
+        is_gamma = self.name in ("gamma", "exponential") and self.bounds == (0, INF)
+        return (self.stan_args[0], self.stan_args[1]) if is_gamma else None
+
+    @property
+    def power_at_zero(self) -> float:
+        """The a for which the density is like x^(a - 1) just above zero."""
+        if self.bounds[0] > 0 or self.name in ("lognormal", "inv_gamma"):
+            return INF
+        is_shaped = self.name in ("gamma", "weibull", "beta") or (self.name == "scaled_beta" and self.args[2] == 0)
+        return self.args[0] if is_shaped else float(self.name != "reciprocal")
+
     def within(self, low: float, high: float) -> "Prior":
         """This prior, truncated to the values that its parameter can take."""
         own_low, own_high = self.bounds

@@ -26,6 +26,9 @@ def one_of(*synonyms: tuple[str, str]) -> BeforeValidator:
     return BeforeValidator(lambda value: dict(synonyms).get(keyword(value), keyword(value)))
 
 
+Sharing = Annotated[Literal["common", "varying"], one_of()]  # whether units share a parameter
+
+
 class Section(BaseModel):
     """A mapping in study.yaml. A key left empty counts as absent."""
 

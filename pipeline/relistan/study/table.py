@@ -20,15 +20,13 @@ from relistan.study.dialect import Dialect
 from relistan.study.files import read_grid
 from relistan.study.flags import is_flag, read_flags
 from relistan.study.header import find_header
-from relistan.study.labels import fold, match_label, merge_spellings, sort_labels
+from relistan.study.labels import fold, match_label, merge_spellings
 from relistan.study.layout import arrange, tidy
 from relistan.study.numerals import MARK_NAMES, find_evidence, is_ambiguous, is_number, parse_number, parse_numbers
 from relistan.study.totals import refuse_totals
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["Table", "match_label", "read_table", "sort_labels"]
 
 MAX_LABEL_LENGTH = 200
 
@@ -100,6 +98,11 @@ class Table:
     def resolve(self, column: str) -> str:
         """The header as the file has it."""
         return self.columns[self._position(column)]
+
+    def note(self, text: str) -> None:
+        """Tells the reader what was assumed: once, however many variants read the table."""
+        if text not in self.notes:
+            self.notes.append(text)
 
     def require(self, ok: np.ndarray, column: str, problem: str) -> None:
         """Refuse the first row where `ok` is false, as "found '<cell>', but <problem>"."""
@@ -215,9 +218,7 @@ class Table:
         return InputError(f"{place}: found {found}, but {problem.rstrip('.')}.{others}")
 
     def _note(self, column: str, text: str) -> None:
-        note = f"Column '{self.resolve(column)}': {text}"
-        if note not in self.notes:
-            self.notes.append(note)
+        self.note(f"Column '{self.resolve(column)}': {text}")
 
     def _decimal_mark(self, column: str) -> str:
         if self.decimal:

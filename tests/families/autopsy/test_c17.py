@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from relistan.bundle import STAN
-from relistan.families.autopsy.figures import Law
+from relistan.families.autopsy.laws import Law
 from relistan.families.posing import pose, read_data
 from relistan.families.results import Fitted, Results
 from relistan.fitting.variant import fit_variant

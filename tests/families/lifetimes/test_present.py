@@ -18,11 +18,13 @@ from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.present import present
 from relistan.families.lifetimes.state import State
 from relistan.families.posing import pose
+from relistan.families.preference import preference
 from relistan.families.results import Fitted, Results
 from relistan.fitting.fit import Fit
 from relistan.fitting.variant import fit_variant, to_tree
 from relistan.study.load import to_study
 from relistan.study.table import Table
+from support import posed
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:relistan", "error::UserWarning")
 Z = stats.norm.ppf((np.arange(201) + 0.5) / 201) / stats.norm.isf(10.5 / 201)  # -1 and 1 at 5% and 95%
@@ -147,7 +149,7 @@ def test_loo_is_judged_by_the_error_of_the_difference(tmp_path, gain, words, war
     for record, elpd in zip(results.records.values(), (-np.arange(4.0), gain - np.arange(4.0)), strict=True):
         record.elpd, record.elpd_weights = elpd.tolist(), [1] * 4
         record.comparison = {"looic": -2 * elpd.sum(), "pareto_k_max": 0.1}
-    (text,), found = sentences.preference(results, "first")
+    (text,), found = preference(results, "first")
     assert "prefers second" in text
     assert words in text
     assert len(found) == warnings
@@ -258,3 +260,17 @@ def test_awkward_data_are_presented(tmp_path, columns, model, words):
     assert words in " ".join(shown.answer)
     assert ("mixing" in [picture.name for picture in shown.pictures]) == ("method" not in model)
     assert plotting.png(shown.pictures[0].figure).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("asked", [{"hazard": 2}, {"average_hazard": [1, 2]}])
+def test_a_hazard_alone_says_where_it_holds(asked):
+    columns, ask = {"t": [1, 2, 3, 4], "x": [1, 2, 4, 3]}, {"life": [], "mean_life": False, "at": {"x": 3}} | asked
+    problem = posed("lifetimes", columns, {"time": "t"}, model={"formula": "x"}, ask=ask).problem
+    assert sentences.setting(problem) == ["These figures hold for x = 3."]
+
+
+def test_a_name_that_starts_with_an_underscore_stays_in_the_legend():
+    _, (axes,) = plotting.canvas()
+    plotting.band(axes, [0, 1], np.ones((3, 2)), plotting.short("_old"))
+    (shown,) = axes.get_legend_handles_labels()[1]
+    assert shown.endswith("_old")

@@ -282,3 +282,8 @@ def test_the_report_gives_plans_and_speaks_of_no_sampling(tmp_path):
     said = " ".join([*summary(results), *(section(page, name) for name in ("answer", "warnings", "tables"))])
     assert not any(word in said for word in ("converge", "LOOIC", "median", "R-hat"))
     assert 'id="diagnostics"' not in page and 'id="comparison"' not in page
+
+
+def test_a_flat_prior_on_a_reliability_is_the_uniform():
+    ask = {"interval": {"length": 0.3}}
+    assert plan(priors={"reliability": "flat"}, ask=ask) == plan(priors={"reliability": "beta(1, 1)"}, ask=ask)

@@ -1,11 +1,16 @@
 """Logistic and Poisson regression, against closed forms and the recomputed exercises of Bayesian Reliability."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from relistan.errors import InputError
+from relistan.families.posing import pose_all
+from relistan.study.load import to_study
+from relistan.study.table import Table
 from reporting import drawn, fitted_results, named
 from support import assert_close, fitted, posed
 
@@ -115,3 +120,11 @@ def test_an_extrapolation_and_a_level_without_failures_are_warned_of():
 def test_bad_models(sections, message):
     with pytest.raises(InputError, match=message):
         posed("rates", LOTS, COUNTS, **sections)
+
+
+@pytest.mark.parametrize("model", [{}, {"formula": "volts"}])
+def test_what_was_left_out_is_noted_once_for_all_variants(model):
+    study = {"format": 1, "family": "rates", "data": {"file": "t.csv"} | COUNTS, "model": model}
+    study = to_study(study | {"variants": {"first": {}, "second": {}}}, Path("study.yaml"))
+    _, notes = pose_all(study, Table.from_frame(pd.DataFrame(LOTS), "t.csv"))
+    assert sum("never exposed" in note for note in notes) == 1

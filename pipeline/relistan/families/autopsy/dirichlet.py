@@ -11,7 +11,8 @@ import numpy as np
 from scipy import special
 
 from relistan.assess.convergence import faults
-from relistan.assess.summary import Summary, mean_error, mixing, summarise
+from relistan.assess.mixing import mean_error, mixing
+from relistan.assess.summary import Summary, summarise
 from relistan.errors import InputError
 from relistan.families.autopsy.evidence import log_evidence
 from relistan.families.autopsy.gibbs import Gibbs, conjugate

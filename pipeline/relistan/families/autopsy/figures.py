@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.special import ndtr
 
 from relistan.families import plotting
 from relistan.families.autopsy.dirichlet import DirichletProblem
-from relistan.families.autopsy.priors import prior_rates
-from relistan.families.autopsy.problem import AutopsyProblem
-from relistan.families.autopsy.survival import Grid, exponential, of_nodes
+from relistan.families.autopsy.laws import Law, problem_of
 from relistan.families.results import Fitted, Picture
 from relistan.families.wording import given, number, points
 from relistan.study.choices import label
@@ -21,68 +18,12 @@ MOST_NODES = 6
 MOST_VARIANTS = 7
 MOST_COLUMNS = 3
 MOST_LABELS = 3  # where a panel has more atoms, only the largest is labelled
-BANDWIDTH = 0.1  # the smoothing kernel's sd, in factors of ten
 PRIOR: dict[str, Any] = {"color": plotting.GREY, "linewidth": 1, "label": "Prior"}
 DENSITY = "Probability per factor of ten"
 
 
-def problem_of(fit: Fitted) -> AutopsyProblem:
-    assert isinstance(fit.problem, AutopsyProblem)
-    return fit.problem
-
-
-@dataclass(frozen=True)
-class Law:
-    """The distribution of a new unit's life. An atom is a rise between two times that are all but equal."""
-
-    times: np.ndarray
-    below: np.ndarray
-
-    @classmethod
-    def of(cls, fit: Fitted, node: str) -> "Law":
-        curves = fit.record.curves
-        return cls(np.array(curves["times"]), 1 - np.array(curves[label("survival", [node])]))
-
-    def quantile(self, p: float) -> float:
-        return float(np.exp(np.interp(p, np.maximum.accumulate(self.below), np.log(self.times))))
-
-    @property
-    def _is_atom(self) -> np.ndarray:
-        return self.times[:-1] == np.nextafter(self.times[1:], 0)
-
-    def atoms(self) -> tuple[np.ndarray, np.ndarray]:
-        masses = np.diff(self.below)
-        kept = self._is_atom & (masses > 1e-9)
-        return self.times[1:][kept], masses[kept]
-
-    def density(self) -> tuple[np.ndarray, np.ndarray]:
-        """Without the atoms, and over steps wide enough not to be noisy."""
-        rest, logs = np.r_[0, np.where(self._is_atom, 0, np.diff(self.below)).cumsum()], np.log10(self.times)
-        _, kept = np.unique((logs / 0.06).round(), return_index=True)
-        return 10 ** ((logs[kept][1:] + logs[kept][:-1]) / 2), np.diff(rest[kept]) / np.diff(logs[kept])
-
-    def smoothed(self, at: np.ndarray) -> np.ndarray:
-        logs = np.log10(self.times)
-        middles, step = (logs[1:] + logs[:-1]) / 2, 0.01
-        distance = np.log10(at)[:, None] - middles
-        return (
-            (ndtr((distance + step) / BANDWIDTH) - ndtr((distance - step) / BANDWIDTH))
-            @ np.diff(self.below)
-            / (2 * step)
-        )
-
-
-def prior_laws(problem: AutopsyProblem) -> dict[str, Law]:
-    """They are the same under both methods."""
-    rates = prior_rates(problem.priors)
-    times = Grid.covering(rates, problem.lives.bounds[:1] / 10).times
-    survival = of_nodes(problem.structure, exponential(rates, times).mean(axis=0))
-    return {node: Law(times, 1 - own) for node, own in zip(problem.nodes, survival.T, strict=True)}
-
-
 def _key(fit: Fitted) -> str:
-    # Matplotlib keeps a label that starts with an underscore out of the legend.
-    return f"\N{ZERO WIDTH SPACE}{plotting.short(fit.name)}{'' if fit.record.converged else ' (did not converge)'}"
+    return f"{plotting.short(fit.name)}{'' if fit.record.converged else ' (did not converge)'}"
 
 
 @dataclass(frozen=True)
@@ -126,7 +67,7 @@ class Painter:
             axes.set_ylabel(axis)
         for axes in panels[len(self.nodes) :]:
             axes.set_visible(False)
-        plotting.legend(figure, panels[0], 5 if max(len(_key(fit)) for fit in self.fits) < 14 else 3)
+        plotting.legend(figure, panels[0], 5 if max(len(_key(fit)) for fit in self.fits) < 13 else 3)
         return Picture(name, caption + self._rest(), figure)
 
     def distributions(self) -> Picture:

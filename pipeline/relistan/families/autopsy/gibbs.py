@@ -21,11 +21,7 @@ class _Model(ctypes.Structure):
 
 def conjugate(prior: Prior) -> tuple[float, float] | None:
     """The shape and rate of a gamma prior, or zero and the value of a fixed one."""
-    if prior.is_fixed:
-        return 0.0, prior.args[0]
-    if prior.name in ("gamma", "exponential") and prior.bounds == (0, np.inf):
-        return prior.stan_args[0], prior.stan_args[1]
-    return None
+    return (0.0, prior.args[0]) if prior.is_fixed else prior.as_gamma
 
 
 class Gibbs:

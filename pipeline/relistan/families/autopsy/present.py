@@ -6,10 +6,22 @@ import numpy as np
 import pandas as pd
 
 from relistan.families.autopsy.dirichlet import DirichletProblem
-from relistan.families.autopsy.figures import MOST_VARIANTS, Law, Painter, prior_laws, problem_of
+from relistan.families.autopsy.figures import MOST_VARIANTS, Painter
+from relistan.families.autopsy.laws import Law, prior_laws, problem_of
 from relistan.families.interface import shown
 from relistan.families.results import Exhibit, Fitted, Presentation, Results
-from relistan.families.wording import chance, counted, estimate, given, listed, number, percent, points, with_unit
+from relistan.families.wording import (
+    bound,
+    chance,
+    counted,
+    estimate,
+    given,
+    listed,
+    number,
+    percent,
+    points,
+    with_unit,
+)
 from relistan.structure.model import TOP
 from relistan.study.choices import label
 
@@ -28,8 +40,7 @@ def _closely(value: float, digits: int) -> str:
 def _headline(fit: Fitted, unit: str) -> str:
     summary, mean = fit.record.summaries[SYSTEM], _mean(fit, SYSTEM)
     if not problem_of(fit).lives.is_dead.any():
-        bound = with_unit(number(points(summary)[0], 2), unit)
-        return f"The system's mean life is above {bound}, with 95% probability."
+        return f"The system's mean life is {bound('above', points(summary)[0], unit)}."
     if math.isinf(mean):
         return f"The system's mean life is {estimate(summary, unit)}."
     return (

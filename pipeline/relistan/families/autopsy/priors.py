@@ -76,11 +76,3 @@ def prior_mean_life(structure: Structure, priors: Sequence[Prior]) -> dict[str, 
         error = float(np.quantile(lives, quantile_level(key), axis=1).std(ddof=1) / math.sqrt(REPEATS))
         found[f"prior_mean_life_{key}"] = Summary({"mean": value, "mcse": error}, {"mean": error})
     return found
-
-
-def power_at_zero(prior: Prior) -> float:
-    """The a for which the density is like x^(a - 1) near zero."""
-    if prior.bounds[0] > 0 or prior.name in ("lognormal", "inv_gamma"):
-        return math.inf
-    is_shaped = prior.name in ("gamma", "weibull", "beta") or (prior.name == "scaled_beta" and prior.args[2] == 0)
-    return prior.args[0] if is_shaped else 1.0

@@ -9,10 +9,11 @@ import numpy as np
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
 from relistan.families.autopsy.options import Ask, Model, Roles
-from relistan.families.autopsy.priors import elicit_rates, power_at_zero, prior_mean_life
+from relistan.families.autopsy.priors import elicit_rates, prior_mean_life
 from relistan.families.autopsy.records import read_lives
 from relistan.families.autopsy.survival import finite_moments, nodes_of
-from relistan.families.interface import FAR, Problem, Quantity, Scalar, shown
+from relistan.families.extrapolation import far_beyond
+from relistan.families.interface import Problem, Quantity, Scalar, shown
 from relistan.families.wording import given, listed
 from relistan.structure.model import TOP, Structure
 from relistan.structure.parse import parse_structure
@@ -106,7 +107,7 @@ class AutopsyProblem(Problem):
 
     def shared_summaries(self, lives: dict[str, Summary], system: np.ndarray) -> dict[str, Summary]:
         """`lives` are the summaries of `mean_life`, node by node, and `system` the draws of the first."""
-        powers = np.array([power_at_zero(prior) for prior in self.priors]) + self.separate_deaths()
+        powers = np.array([prior.power_at_zero for prior in self.priors]) + self.separate_deaths()
         for summary, order in zip(lives.values(), finite_moments(self.structure, powers), strict=True):
             if order <= 2 and "sd" in summary.values:
                 summary.values["sd"] = math.inf
@@ -138,7 +139,7 @@ class AutopsyProblem(Problem):
                 "rule out a rate near zero. Its quantiles are sound."
             )
         longest, system = self.lives.bounds[-1], summaries[label("mean_life", [TOP])].values
-        far = [label("reliability", [shown(time)]) for time in self.asked_times if time > FAR * longest]
+        far = far_beyond({label("reliability", [shown(time)]): time for time in self.asked_times}, longest)
         if names := [label("mean_life", [TOP])] * int(system.get("median", system["mean"]) > longest) + far:
             found.append(
                 f"The longest time observed is {given(longest)}. Beyond it lives are taken to be exponential, "

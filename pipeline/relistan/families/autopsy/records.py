@@ -199,9 +199,9 @@ def _by_component(table: Table, roles: Roles, structure: Structure) -> Lives:
     lower, upper, marked = np.r_[lower, 0], np.r_[upper, np.inf], np.r_[status == "last_candidate", False]
     lives = Lives(list(systems), lower[row], upper[row], marked[row], row)
     _check_candidates(table, roles, structure, lives)
-    note = f"Some systems have no row for {_names(structure, row.min(axis=0) < 0)}. Those lives are taken as unknown."
-    if (row < 0).any() and note not in table.notes:
-        table.notes.append(note)
+    if (row < 0).any():
+        missing = _names(structure, row.min(axis=0) < 0)
+        table.note(f"Some systems have no row for {missing}. Those lives are taken as unknown.")
     return lives
 
 

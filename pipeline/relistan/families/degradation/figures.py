@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from relistan.families import plotting
 from relistan.families.degradation import parameters as at
 from relistan.families.degradation.problem import DegradationProblem
-from relistan.families.results import Fitted, Picture
+from relistan.families.results import Fitted, Picture, spread_over
 from relistan.families.wording import given
 
 DRAWS = 400
 MOST_PANELS = 6  # settings of the covariates
 MOST_UNITS = 12
-BAND = (0.05, 0.5, 0.95)
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,13 @@ class Thinned:
 
     @classmethod
     def of(cls, fit: Fitted, problem: DegradationProblem) -> "Thinned":
-        total = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
-        kept = plotting.spread_over(total, DRAWS)
+        kept = fit.thinned("log_rate", DRAWS).shape[1]
 
         def draws(name: str, otherwise: np.ndarray) -> np.ndarray:
-            return fit.posterior[name].values.reshape(total, -1)[kept].T if name in fit.posterior else otherwise
+            return fit.thinned(name, DRAWS) if name in fit.posterior else otherwise
 
-        scalars = [draws(own.name, np.full((1, len(kept)), own.start)) for own in problem.scalars[: at.COEF]]
-        theta = np.vstack([*scalars, draws("coef", np.zeros((0, len(kept))))])
+        scalars = [draws(own.name, np.full((1, kept), own.start)) for own in problem.scalars[: at.COEF]]
+        theta = np.vstack([*scalars, draws("coef", np.zeros((0, kept)))])
         start, log_rate, exponent = np.broadcast_arrays(
             problem.path.to_level(draws("unit_start", theta[at.START])),
             np.log(draws("rate", theta[at.LOG_RATE])),
@@ -62,13 +60,6 @@ class Thinned:
             np.exp(theta[:, at.LOG_EXPONENT] + log_exponent),
             problem.log_age(times[:, None], theta, x),
         )
-
-
-def _band(axes: Axes, times: np.ndarray, values: np.ndarray, name: str) -> None:
-    """`values` is time x draw."""
-    low, middle, high = np.quantile(np.clip(values, -1e100, 1e100), BAND, axis=1)
-    axes.fill_between(times, low, high, color=plotting.BLUE, alpha=0.2, lw=0, label=f"{name}, 90%")
-    axes.plot(times, middle, color=plotting.BLUE, label="Median")
 
 
 def _panels(fit: Thinned, count: int, columns: int, height: float) -> tuple[plotting.Figure, list[Axes]]:
@@ -98,7 +89,7 @@ def _setting(fit: Fitted, problem: DegradationProblem, unit: int) -> str:
 def paths(fit: Fitted, thinned: Thinned) -> Picture:
     problem, readings = thinned.problem, thinned.problem.readings
     _, firsts, group = np.unique(problem.x, axis=0, return_index=True, return_inverse=True)
-    chosen = sorted(plotting.spread_over(len(firsts), MOST_PANELS), key=lambda own: firsts[own])
+    chosen = sorted(spread_over(len(firsts), MOST_PANELS), key=lambda own: firsts[own])
     columns = 2 if len(chosen) == 4 else min(len(chosen), 3)
     figure, panels = _panels(thinned, len(chosen), columns, 3.4 if len(chosen) < 4 else 2.4)
     for axes, own in zip(panels, chosen, strict=True):
@@ -109,7 +100,12 @@ def paths(fit: Fitted, thinned: Thinned) -> Picture:
         size = 2 if len(time) > 200 else 4
         axes.plot(*joined, ".-", color=plotting.INK, lw=0.4, ms=size, alpha=0.55, label="Readings")
         times = np.linspace(0, 1, 60) ** 1.5 * 1.15 * (time.max() or readings.time.max())
-        _band(axes, times, problem.path.to_reading(thinned.new_levels(problem.x[firsts[own]], times)), "New units")
+        plotting.band_of(
+            axes,
+            times,
+            problem.path.to_reading(thinned.new_levels(problem.x[firsts[own]], times)),
+            shade="New units, 90%",
+        )
         axes.set_title(plotting.short(_setting(fit, problem, firsts[own]), 90 // columns))
     plotting.legend(figure, panels[0])
     caption = f"The readings, and the band that holds the true paths of 90% of new units under {fit.name}."
@@ -120,13 +116,13 @@ def paths(fit: Fitted, thinned: Thinned) -> Picture:
 def unit_paths(thinned: Thinned, remaining: np.ndarray) -> Picture:
     """`remaining` holds the 5%, 50% and 95% points of each unit's remaining life."""
     problem, readings = thinned.problem, thinned.problem.readings
-    chosen = np.argsort(remaining[:, 1], kind="stable")[plotting.spread_over(len(remaining), MOST_UNITS)]
+    chosen = np.argsort(remaining[:, 1], kind="stable")[spread_over(len(remaining), MOST_UNITS)]
     figure, panels = _panels(thinned, len(chosen), min(len(chosen), 4), 1.75 if len(chosen) > 4 else 3)
     for axes, unit in zip(panels, chosen, strict=True):
         own = slice(*readings.first[unit : unit + 2])
         end = min(readings.time[own][-1] + remaining[unit, 2], 4 * readings.time.max()) or readings.time.max()
         times = np.linspace(0, 1, 50) ** 1.5 * 1.08 * end
-        _band(axes, times, problem.path.to_reading(thinned.unit_levels(unit, times)), "True path")
+        plotting.band_of(axes, times, problem.path.to_reading(thinned.unit_levels(unit, times)), shade="True path, 90%")
         axes.plot(readings.time[own], readings.reading[own], ".", color=plotting.INK, ms=3.5, label="Readings")
         axes.set_title(plotting.short(readings.labels[unit], 18))
         axes.locator_params(axis="x", nbins=3)
@@ -157,7 +153,7 @@ def reliability(thinned: Thinned, setting: str) -> Picture:
     end = max([min(np.quantile(lives.quantile(0.95), 0.75), 1e100), *thinned.problem.ask.reliability])
     times = np.linspace(1e-6, 1.05, 70) * (end or thinned.problem.readings.time.max())
     figure, (axes,) = plotting.canvas(height=3.4)
-    _band(axes, times, np.array([lives.reliability(time) for time in times]), "Interval")
+    plotting.band_of(axes, times, np.array([lives.reliability(time) for time in times]), shade="Interval, 90%")
     axes.set(
         xlabel=plotting.titled("Time", thinned.time_unit), ylabel="Reliability", xlim=(0, times[-1]), ylim=(0, 1.02)
     )

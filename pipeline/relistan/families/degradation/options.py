@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from relistan.study.schema import Many, Positive, Probability, Section, Source, one_of
-
-Sharing = Annotated[Literal["common", "varying"], one_of()]
+from relistan.study.schema import Many, Positive, Probability, Section, Sharing, Source, one_of
 
 
 class Roles(Source):

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relistan.families.defaults import coefficient_prior
 from relistan.families.degradation.paths import Path
 from relistan.families.degradation.records import Readings
-from relistan.families.interface import Scalar
+from relistan.families.interface import ANY, Scalar
 from relistan.study.choices import PriorChoices
 from relistan.study.priors import Prior
 
 NAMES = ("start", "log_rate", "log_exponent", "start_sd", "log_rate_sd", "log_exponent_sd", "noise", "coef")
 START, LOG_RATE, LOG_EXPONENT, START_SD, LOG_RATE_SD, LOG_EXPONENT_SD, NOISE, COEF = range(len(NAMES))
-ANY = (-math.inf, math.inf)
 FINEST = 1e-5  # the least default noise, as a share of the span: without a floor, exact readings have no posterior
 
 
@@ -77,7 +77,7 @@ def choose_scalars(
     start_step = step * rough.noise / (rough.start if path.name == "logistic" else 1)
     coef = []
     for (term, column), slope in zip(terms.items(), slopes, strict=True):
-        default = Prior("normal", (0, 2.5 / (np.ptp(column) if len(np.unique(column)) == 2 else column.std())))
+        default = coefficient_prior(np.ptp(column) if len(np.unique(column)) == 2 else column.std())
         coef.append(Scalar.choose(priors, "coef", default, slope, step / 3 / column.std(), (term,), ANY))
     return [
         Scalar.choose(priors, "start", usual, float(path.to_reading(rough.start)), start_step, within=within),

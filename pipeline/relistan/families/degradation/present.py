@@ -7,7 +7,18 @@ from relistan.families.degradation import figures
 from relistan.families.degradation.problem import DegradationProblem
 from relistan.families.interface import shown
 from relistan.families.results import Exhibit, Fitted, Presentation, Results
-from relistan.families.wording import counted, distinct, estimate, given, listed, number, percent, points, with_unit
+from relistan.families.wording import (
+    counted,
+    estimate,
+    extent,
+    given,
+    listed,
+    moment,
+    number,
+    percent,
+    points,
+    with_unit,
+)
 from relistan.study.choices import label
 from relistan.study.labels import match_label
 
@@ -24,7 +35,7 @@ def _setting(problem: DegradationProblem) -> str:
 def _answers(fit: Fitted, problem: DegradationProblem) -> list[str]:
     summaries, unit = fit.record.summaries, fit.study.units.time
     found = [
-        f"At {with_unit(given(time), unit) if unit else f'time {given(time)}'}, the reliability is "
+        f"At {moment(time, unit)}, the reliability is "
         f"{estimate(summaries[label('reliability', [shown(time)])], show=percent)}."
         for time in dict.fromkeys(problem.ask.reliability)
     ]
@@ -82,7 +93,7 @@ def _across_variants(results: Results, lead: Fitted) -> list[str]:
     if name is None or len(rivals) < 2:
         return []
     medians = [points(fit.record.summaries[name])[1] for fit in rivals]
-    span = with_unit(" to ".join(dict.fromkeys(distinct([min(medians), max(medians)]))), lead.study.units.time)
+    span = with_unit(extent(medians), lead.study.units.time)
     return [f"Across the {len(rivals)} variants that converged and ask the same, the estimate of {name} is {span}."]
 
 

@@ -16,7 +16,9 @@ from relistan.families.degradation.options import Ask, Model, Roles
 from relistan.families.degradation.paths import CODES, Path, log_time
 from relistan.families.degradation.population import Lives, log_marginal, normal_nodes
 from relistan.families.degradation.records import read_readings
-from relistan.families.interface import FAR, Draws, Problem, Quantity, blocks, shown
+from relistan.families.extrapolation import estimated_lives, extrapolation_warnings
+from relistan.families.interface import Draws, Problem, Quantity, blocks, shown
+from relistan.families.wording import points
 from relistan.study.choices import PriorChoices, label
 from relistan.study.formula import build_design
 from relistan.study.table import Table
@@ -144,10 +146,10 @@ class DegradationProblem(Problem):
         merged = theta.reshape(-1, theta.shape[-1])
         lives = self.lives(merged)
         asked = ("reliability", "time", self.ask.reliability), ("life", "share", self.ask.life)
-        for (name, axis, points), answer in zip(asked, (lives.reliability, lives.quantile), strict=True):
-            if points := list(dict.fromkeys(points)):
-                values = np.column_stack([answer(point) for point in points]).reshape(*theta.shape[:2], -1)
-                found.append(Quantity(name, values, {axis: list(map(shown, points))}, "answer"))
+        for (name, axis, stated), answer in zip(asked, (lives.reliability, lives.quantile), strict=True):
+            if wanted := list(dict.fromkeys(stated)):
+                values = np.column_stack([answer(point) for point in wanted]).reshape(*theta.shape[:2], -1)
+                found.append(Quantity(name, values, {axis: list(map(shown, wanted))}, "answer"))
         found += [Quantity(own.name, theta[..., d]) for d, own in enumerate(self.scalars[: at.COEF]) if own.name]
         if self.design.terms:
             found.append(Quantity("coef", theta[..., at.COEF :], {"term": self.design.terms}))
@@ -197,20 +199,13 @@ class DegradationProblem(Problem):
             yield (place := ndtr(miss)), place, np.ones(len(miss))
 
     def warnings(self, summaries: dict[str, Summary]) -> list[str]:
-        def middle(name: str) -> float:
-            return summaries[name].values.get("median", summaries[name].values["mean"])
-
         readings, found = self.readings, self.design.extrapolations(self.ask.at)
-        coef = np.array([middle(label("coef", [term])) for term in self.design.terms])
+        coef = np.array([points(summaries[label("coef", [term])])[1] for term in self.design.terms])
         longest = (readings.time[readings.last] * np.exp((self.asked_x - self.x) @ coef)).max()
         reach = {label("reliability", [shown(time)]): time for time in self.ask.reliability}
-        reach |= {name: middle(name) for name in summaries if name.startswith("life[")}
-        if far := [name for name, time in reach.items() if time > FAR * longest]:
-            where = ", in time at the setting of the answers" if self.design.terms else ""
-            found.append(
-                f"{', '.join(far)} extrapolate{'s' * (len(far) == 1)} far beyond the last reading "
-                f"({longest:.4g}{where}), where the {self.path.name} path is an assumption that the data cannot check."
-            )
+        where = ", in time at the setting of the answers" if self.design.terms else ""
+        limit = f"the last reading ({longest:.4g}{where})"
+        found += extrapolation_warnings(reach | estimated_lives(summaries), longest, limit, f"{self.path.name} path")
         if len(readings.labels) < FEW_UNITS:
             found.append(f"With fewer than {FEW_UNITS} units, the spread between units comes largely from the prior.")
         if readings.counts.max() == 1 and readings.time.all() and self.scalars[at.NOISE].is_default:

@@ -49,10 +49,8 @@ def read_readings(table: Table, roles: Roles, design: Design, is_logged: bool) -
     at_zero = reading[time == 0]
     known_start = float(at_zero[0]) if len(at_zero) > 1 and np.ptp(at_zero) == 0 else None
     rows = np.flatnonzero((time > 0) | (known_start is None))
-    note = f"Every reading at time zero is {known_start or 0:g}, which is taken as a known start and not as data."
-    if known_start is not None and note not in table.notes:
-        table.notes.append(note)
-
+    if known_start is not None:
+        table.note(f"Every reading at time zero is {known_start:g}, which is taken as a known start and not as data.")
     place = {name: i for i, name in enumerate(dict.fromkeys(names[rows].tolist()))}
     if len(place) > MAX_UNITS:
         raise InputError(

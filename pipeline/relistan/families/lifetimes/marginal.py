@@ -19,7 +19,7 @@ from relistan.families.interface import shown
 from relistan.families.lifetimes.laws import Form, part_hazard, part_quantile
 from relistan.families.lifetimes.state import State
 from relistan.study.choices import label
-from relistan.study.table import match_label
+from relistan.study.labels import match_label
 
 if TYPE_CHECKING:
     from relistan.families.lifetimes.problem import LifetimesProblem

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from relistan.errors import InputError
-from relistan.families.interface import Scalar
+from relistan.families.defaults import coefficient_prior
+from relistan.families.interface import ANY, Scalar
 from relistan.families.lifetimes.laws import LAWS, standard_quantile
 from relistan.families.lifetimes.records import Lives
 from relistan.study.choices import PriorChoices, label
@@ -17,7 +18,6 @@ from relistan.study.priors import Prior
 
 NAMES: tuple[str, ...] = ("location", "scale", "spread", "shape", "precision", "coef", "mixture_gap", "mixture_weight")
 NAMES += ("threshold", "site_sd", "site_corr", "site_range", "site_power")
-ANY = (-math.inf, math.inf)
 # By law, the codes by which stan/lifetimes.stan takes a prior on these names in place of the spread and the location.
 LINKS = {1: {"shape": 1, "scale": 2}, 2: {"precision": 3}, 4: {"shape": 3, "scale": 5}, 5: {"shape": 4, "scale": 2}}
 FIXED_POWER = {"exponential": 1.0, "gaussian": 2.0}
@@ -113,7 +113,7 @@ def mode_scalars(setting: Setting, k: int, index: tuple[str, ...], is_mixed: boo
         location = Scalar.choose(priors, "location", usual, at, step * spread, index, ANY)
     coef = []
     for term, sd, is_binary in zip(setting.terms, setting.term_sd, setting.is_binary, strict=True):
-        default = Prior("normal", (0, 2.5 / (1 if is_binary else sd)))
+        default = coefficient_prior(1 if is_binary else sd)
         coef.append(Scalar.choose(priors, "coef", default, 0, step * spread / sd, (*index, term), ANY))
 
     def spread_of(*part: str) -> Scalar:

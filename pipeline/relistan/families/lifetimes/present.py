@@ -4,6 +4,7 @@ from relistan.families.lifetimes import sentences
 from relistan.families.lifetimes.figures import correlation, estimates, maps, probability
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.residuals import residual_table
+from relistan.families.preference import preference
 from relistan.families.results import Picture, Presentation, Results
 
 
@@ -31,7 +32,7 @@ def present(results: Results) -> Presentation:
     assert results.lead is not None
     lead = Posterior(results.lead)
     others = [Posterior(fit) for fit in results.fits.values() if fit is not lead.fit]
-    preferred, warnings = sentences.preference(results, lead.fit.name)
+    preferred, warnings = preference(results, lead.fit.name)
     answer = [
         *sentences.lives(lead),
         *sentences.setting(lead.problem),

@@ -6,7 +6,8 @@ import numpy as np
 
 from relistan.errors import InputError, suggest
 from relistan.families.lifetimes.options import Roles
-from relistan.study.table import Table, match_label, sort_labels
+from relistan.study.labels import match_label, sort_labels
+from relistan.study.table import Table
 
 MAX_MODES = 20
 SURVIVED = ("none", "censored", "suspended", "suspension", "survived", "running", "ok", "0")

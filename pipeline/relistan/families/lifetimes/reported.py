@@ -11,13 +11,14 @@ import numpy as np
 
 from relistan.assess.summary import Summary
 from relistan.errors import InputError, suggest
-from relistan.families.interface import FAR, Quantity, shown
+from relistan.families.extrapolation import estimated_lives, extrapolation_warnings
+from relistan.families.interface import Quantity, shown
 from relistan.families.lifetimes import answers
 from relistan.families.lifetimes.laws import TITLES
 from relistan.families.lifetimes.parameters import LINKS, shape_and_scale
 from relistan.families.lifetimes.state import State
 from relistan.study.choices import label
-from relistan.study.table import match_label
+from relistan.study.labels import match_label
 
 if TYPE_CHECKING:
     from relistan.families.lifetimes.problem import LifetimesProblem
@@ -120,16 +121,8 @@ def _extrapolations(problem: LifetimesProblem, summaries: dict[str, Summary]) ->
     reach |= {label("hazard", [shown(age)]): age for age in ask.hazard}
     reach |= {label("average_hazard", list(map(shown, span))): span[1] for span in ask.average_hazard}
     reach |= {label("forecast", [shown(horizon)]): oldest + horizon for horizon in ask.forecast}
-    for name, summary in summaries.items():
-        if name.startswith("life[") or name == "mean_life":
-            reach[name] = summary.values.get("median", summary.values["mean"])
-    found = []
-    if far := [name for name, time in reach.items() if time > FAR * longest]:
-        found.append(
-            f"{', '.join(far)} extrapolate{'s' * (len(far) == 1)} far beyond the longest time observed "
-            f"({longest:.4g}), where the {TITLES[problem.distribution]} form is an assumption "
-            "that the data cannot check."
-        )
+    limit, form = f"the longest time observed ({longest:.4g})", f"{TITLES[problem.distribution]} form"
+    found = extrapolation_warnings(reach | estimated_lives(summaries), longest, limit, form)
     return found + problem.design.extrapolations(ask.at)
 
 

@@ -5,19 +5,27 @@ from itertools import combinations
 
 import numpy as np
 
-from relistan.assess.loo import HIGH_K, total_error
 from relistan.families.interface import shown
 from relistan.families.lifetimes import reported
 from relistan.families.lifetimes.contrasts import contrasts
 from relistan.families.lifetimes.laws import TITLES
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
-from relistan.families.results import Results
-from relistan.families.wording import counted, distinct, given, interval, listed, number, per, percent, with_unit
-from relistan.study.table import match_label
+from relistan.families.wording import (
+    counted,
+    distinct,
+    given,
+    interval,
+    listed,
+    moment,
+    number,
+    per,
+    percent,
+    with_unit,
+)
+from relistan.study.labels import match_label
 
 MOST_MODES, MOST_COVARIATES, MOST_PAIRS = 4, 3, 2
-SMALL_DIFFERENCE = 4  # in LOOIC
 
 
 def _said(points: np.ndarray, unit: str = "") -> str:
@@ -40,9 +48,7 @@ def lives(posterior: Posterior) -> list[str]:
         found.append(f"The B{part} life, by which {part}% of units fail, is {life}.")
     for time in dict.fromkeys(ask.reliability):
         reliability = _share(posterior.points("reliability", shown(time)))
-        found.append(
-            f"The reliability at {with_unit(given(time), unit) if unit else f'time {given(time)}'} is {reliability}."
-        )
+        found.append(f"The reliability at {moment(time, unit)} is {reliability}.")
     rate, age = f"failures {per(unit)}", partial(with_unit, unit=unit)
     for time in dict.fromkeys(ask.hazard):
         found.append(
@@ -76,9 +82,10 @@ def setting(problem: LifetimesProblem) -> list[str]:
     where = [f"for {listed(asked)}"] if (asked := asked_covariates(problem)) else []
     if problem.has_sites and reported.setting(problem)[1] is None:
         where.append("at an average site")
-    if not (where and (problem.ask.life or problem.ask.reliability or problem.ask.mean_life)):
+    ask = problem.ask
+    if not (where and (ask.life or ask.reliability or ask.hazard or ask.average_hazard or ask.mean_life)):
         return []
-    hint = "" if problem.ask.at else " To choose otherwise, set ask.at."
+    hint = "" if ask.at else " To choose otherwise, set ask.at."
     return [f"These figures hold {', '.join(where)}.{hint}"]
 
 
@@ -211,30 +218,3 @@ def source(posterior: Posterior) -> str:
     method = "" if posterior.is_bayes else " by maximum likelihood, which gives no intervals,"
     doubt = "" if fit.record.converged else " That fit did not converge, so do not rely on them."
     return f"These answers come from {named} {model}, fitted{method} to {data}.{doubt}"
-
-
-def preference(results: Results, lead: str) -> tuple[list[str], list[str]]:
-    """Sentences on which variant LOO prefers, and a warning if it clearly beats the one that gives the answers."""
-    records = {name: fit.record for name, fit in results.fits.items() if fit.record.converged and fit.record.elpd}
-    if len(records) < 2:
-        return [], []
-    best, second, *_ = sorted(records, key=lambda name: records[name].comparison["looic"])
-    found, warnings = [f"Leave-one-out cross-validation prefers {best}."], []
-    for other in dict.fromkeys(name for name in (second, lead) if name != best and name in records):
-        gain, weights = 2 * np.subtract(records[best].elpd, records[other].elpd), np.array(records[best].elpd_weights)
-        lead_by, error = float(weights @ gain), total_error(gain, weights)
-        if lead_by <= 2 * error:
-            verdict = "within two standard errors, so the data do not settle the choice"
-        elif lead_by < SMALL_DIFFERENCE:
-            verdict = "beyond two standard errors, but too small to matter"
-        else:
-            verdict = "beyond two standard errors"
-            if other == lead:
-                warnings.append(f"The answers are those of {lead}, but {best} predicts the data clearly better.")
-        found.append(
-            f"Its LOOIC is {number(lead_by, 2)} below that of {other}, "
-            f"with a standard error of {number(error, 2)}: {verdict}."
-        )
-    if any(records[name].comparison["pareto_k_max"] > HIGH_K for name in (best, second)):
-        found.append("A high Pareto k makes this comparison rough.")
-    return [" ".join(found)], warnings

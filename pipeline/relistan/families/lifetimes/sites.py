@@ -7,7 +7,8 @@ import numpy as np
 from relistan.errors import InputError, suggest
 from relistan.families.interface import shown
 from relistan.families.lifetimes.options import Distance, Roles
-from relistan.study.table import Table, match_label, sort_labels
+from relistan.study.labels import match_label, sort_labels
+from relistan.study.table import Table
 
 MAX_SITES = 10_000
 MAX_CORRELATED_SITES = 1_500

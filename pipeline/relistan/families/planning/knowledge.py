@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, softmax, xlog1py, xlogy
 
 from relistan.errors import InputError
+from relistan.families.defaults import JEFFREYS, jeffreys_rate
 from relistan.families.interface import Scalar
 from relistan.families.planning.assurance import Limits, Points
 from relistan.families.planning.earlier import read_earlier
@@ -77,12 +78,10 @@ class Knowledge:
         return prior
 
     def _quality_prior(self) -> Prior:
-        if self.is_rate:  # Jeffreys's prior, made proper by a thousandth of the exposure
-            prior = self._prior(
-                "rate", Prior("gamma", (0.5, self.size / 1000 / (self.failures + 1))) if self.size else None
-            )
+        if self.is_rate:
+            prior = self._prior("rate", jeffreys_rate(self.failures, self.size) if self.size else None)
         else:
-            prior = self._prior("reliability", Prior("beta", (0.5, 0.5)), high=1)
+            prior = self._prior("reliability", JEFFREYS, high=1)
         if prior.is_fixed:
             raise self.priors.error(
                 self.scalars[-1].name, "a fixed value leaves nothing to test. State a distribution."
@@ -95,10 +94,10 @@ class Knowledge:
 
     def _conjugate(self, prior: Prior) -> Beta | Gamma | None:
         law: Beta | Gamma | None = None
-        if self.is_rate and prior.name in ("gamma", "exponential") and prior.bounds == (0, math.inf):
-            law = Gamma(*prior.stan_args[:2])
-        elif not self.is_rate and prior.name in ("beta", "uniform") and prior.bounds == (0, 1):
-            law = Beta(*prior.args[::-1]) if prior.name == "beta" else Beta(1, 1)
+        if self.is_rate and prior.as_gamma:
+            law = Gamma(*prior.as_gamma)
+        elif not self.is_rate and prior.as_beta:
+            law = Beta(*prior.as_beta[::-1])
         if law and self.size:
             self.facts["prior after those"] = str(law := law.updated(self.failures, self.size))
         return law

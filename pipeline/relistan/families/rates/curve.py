@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from relistan.assess.summary import HPD_MASS, QUANTILES, Summary, mean_error, mixing
+from relistan.assess.mixing import mean_error, mixing
+from relistan.assess.summary import HPD_MASS, QUANTILES, Summary
 from relistan.families.rates.populations import Population
 
 LOG_LIMIT = 690.0

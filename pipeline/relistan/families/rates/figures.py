@@ -14,7 +14,7 @@ from relistan.families.rates.hierarchical import HierarchicalProblem
 from relistan.families.rates.pooled import PooledProblem
 from relistan.families.rates.populations import Lognormal
 from relistan.families.rates.problem import RatesProblem
-from relistan.families.results import Fitted, Picture
+from relistan.families.results import Fitted, Picture, spread_over
 from relistan.families.wording import points
 from relistan.study.choices import label
 
@@ -36,7 +36,7 @@ def _below(fit: Fitted) -> Callable[[float], float]:
         return lambda log_rate: conjugate.mass_between(exact, 0, math.exp(log_rate))
     with xr.open_dataset(fit.draws_file, group="posterior", engine="h5netcdf") as posterior:
         theta = np.column_stack([posterior[scalar.name].values.ravel() for scalar in problem.scalars if scalar.name])
-    theta = theta[plotting.spread_over(len(theta), DRAWS)]
+    theta = theta[spread_over(len(theta), DRAWS)]
     if isinstance(problem, HierarchicalProblem):
         population = problem.population(theta)
     else:  # one pooled rate has only its draws. A narrow lognormal about each is a kernel estimate of its law
@@ -56,8 +56,7 @@ def _reach(fit: Fitted) -> tuple[float, float]:
 
 def _key(fit: Fitted) -> str:
     law = problem_of(fit).law.replace("none", "pooled")
-    # Matplotlib keeps a label that starts with an underscore out of the legend.
-    return f"\N{ZERO WIDTH SPACE}{plotting.short(fit.name)} ({law if fit.record.converged else 'did not converge'})"
+    return f"{plotting.short(fit.name)} ({law if fit.record.converged else 'did not converge'})"
 
 
 def population_curves(fits: list[Fitted], axis: str) -> Picture:
@@ -80,7 +79,7 @@ def population_curves(fits: list[Fitted], axis: str) -> Picture:
         xlabel=axis, ylabel="Probability of a lower value", ylim=(0, 1), yticks=[0.05, 0.25, 0.5, 0.75, 0.95]
     )
     cumulative.grid(axis="y")
-    plotting.legend(figure, cumulative, min(4, 120 // (8 + max(len(_key(fit)) for fit in shown))))
+    plotting.legend(figure, cumulative, min(4, 120 // (9 + max(len(_key(fit)) for fit in shown))))
     caption = (
         "The population curve: what the data say of the rate of a source that has no record of its own. It holds "
         "both the spread between sources, if the variant allows any, and the uncertainty of the fit."

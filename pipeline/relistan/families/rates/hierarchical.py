@@ -7,7 +7,8 @@ import numpy as np
 
 from relistan.assess.summary import Summary, rests_on_few_draws
 from relistan.errors import InputError
-from relistan.families.interface import Draws, Quantity, Scalar
+from relistan.families.defaults import JEFFREYS
+from relistan.families.interface import ANY, Draws, Quantity, Scalar
 from relistan.families.rates.curve import Mixture, summarise_curve
 from relistan.families.rates.lattice import lattices
 from relistan.families.rates.options import Ask
@@ -32,19 +33,20 @@ class HierarchicalProblem(SourcedProblem):
             raise InputError("key 'priors': a beta has either alpha and beta, or rate_mean and size. Keep one pair.")
         self.scalars = self._scalars(priors)
         self.effects = self.rows if law == "lognormal" else 0
+        self.leaders = (1, 0) if law == "lognormal" else (0, 1)  # the spread between sources, and then their level
 
     def _scalars(self, priors: PriorChoices) -> list[Scalar]:
         rate = self.sources.pooled_rate
         log_rate = math.log(rate)
         if self.law == "lognormal":
             return [
-                Scalar.choose(priors, "mu", Prior("normal", (log_rate, 4)), log_rate, within=(-math.inf, math.inf)),
+                Scalar.choose(priors, "mu", Prior("normal", (log_rate, 4)), log_rate, within=ANY),
                 Scalar.choose(priors, "sigma", Prior("normal", (0, 2.5)), 1),
             ]
         if self.by_mean:
             size = 1 / rate / (1 - rate)
             return [
-                Scalar.choose(priors, "rate_mean", Prior("beta", (0.5, 0.5)), rate, within=(0, 1)),
+                Scalar.choose(priors, "rate_mean", JEFFREYS, rate, within=(0, 1)),
                 Scalar.choose(priors, "size", Prior("lognormal", (math.log(size), 1.5)), size),
             ]
         beta = (1 - rate if self.sources.is_binomial else 1) / rate

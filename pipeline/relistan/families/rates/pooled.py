@@ -3,6 +3,7 @@
 import numpy as np
 
 from relistan.assess.summary import Summary, summarise
+from relistan.families.defaults import JEFFREYS, jeffreys_rate
 from relistan.families.interface import Draws, Scalar, Solution
 from relistan.families.rates import conjugate, counts
 from relistan.families.rates.options import Ask
@@ -10,7 +11,6 @@ from relistan.families.rates.problem import Rows
 from relistan.families.rates.records import Sources
 from relistan.families.rates.sourced import SourcedProblem
 from relistan.study.choices import PriorChoices
-from relistan.study.priors import Prior
 from relistan.study.schema import Sampler
 
 NODES = 10_000  # quantiles over which a closed form's predictive law is averaged
@@ -21,10 +21,9 @@ class PooledProblem(SourcedProblem):
         super().__init__(sources, "none", ask)
         self._totals = failures, exposure = sources.failures.sum(), sources.exposure.sum()
         if sources.is_binomial:
-            rate = Scalar.choose(priors, "rate", Prior("beta", (0.5, 0.5)), sources.pooled_rate, within=(0, 1))
-        else:  # Jeffreys's prior, made proper by a thousandth of the exposure
-            default = Prior("gamma", (0.5, exposure / 1000 / (failures + 1)))
-            rate = Scalar.choose(priors, "rate", default, sources.pooled_rate)
+            rate = Scalar.choose(priors, "rate", JEFFREYS, sources.pooled_rate, within=(0, 1))
+        else:
+            rate = Scalar.choose(priors, "rate", jeffreys_rate(failures, exposure), sources.pooled_rate)
         self.scalars = [rate, Scalar.absent()]
         self.posterior = conjugate.update(rate.prior, failures, exposure, sources.is_binomial)
         self._new_posterior = None

@@ -107,10 +107,7 @@ class Gamma(Population):
     @staticmethod
     def why_infinite(order: int, first: Prior, second: Prior, sources: int) -> str | None:
         # Near beta = 0 the posterior goes as beta^(sources * alpha + power - 1).
-        if second.bounds[0] > 0 or second.name in ("lognormal", "inv_gamma"):
-            return None
-        is_power_law = second.name in ("gamma", "weibull", "beta", "scaled_beta")
-        power = second.args[0] if is_power_law else float(second.name != "reciprocal")
+        power = second.power_at_zero
         reach = sources * first.bounds[0] + power
         if reach > order or (reach == order and first.bounds[0] == 0):
             return None

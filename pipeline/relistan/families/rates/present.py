@@ -10,7 +10,18 @@ from relistan.families.rates.pooled import PooledProblem
 from relistan.families.rates.problem import RatesProblem
 from relistan.families.rates.regression import RegressionProblem
 from relistan.families.results import Exhibit, Fitted, Presentation, Results
-from relistan.families.wording import chance, counted, distinct, estimate, given, number, per, percent, points
+from relistan.families.wording import (
+    bound,
+    chance,
+    counted,
+    estimate,
+    extent,
+    given,
+    number,
+    per,
+    percent,
+    points,
+)
 from relistan.study.choices import label
 
 
@@ -32,7 +43,7 @@ def _headline(fit: Fitted, problem: RatesProblem, noun: str, unit: str) -> str:
     if isinstance(problem, RegressionProblem) and problem.design.terms:
         whose = f"At {regression_report.setting(problem)}, the"
     if not problem.sources.failures.any():
-        return f"{whose} {noun} is below {number(points(curve)[2], 2)} {unit}, with 95% probability."
+        return f"{whose} {noun} is {bound('below', points(curve)[2], unit)}."
     return f"{whose} {noun} is {estimate(curve, unit)}."
 
 
@@ -76,8 +87,8 @@ def _asked(fit: Fitted, problem: RatesProblem, noun: str, unit: str) -> list[str
         low, high = map(given, ask.between)
         found.append(f"The probability is {share} that the {noun}{where} lies between {low} and {high} {unit}.")
     for amount in problem.amounts:
-        bound = summaries[label("upper_bound", [shown(amount)])].values["mean"]
-        most = f"at most {counted(bound, 'failure')}" if bound else "no failure"
+        allowed = summaries[label("upper_bound", [shown(amount)])].values["mean"]
+        most = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
         found.append(
             f"In a further {_exposure(fit, problem, amount)}{where}, there will be {most}, "
             f"with a probability of at least {given(100 * ask.level)}%."
@@ -97,9 +108,7 @@ def _across_variants(fits: list[Fitted]) -> list[str]:
     curves = [points(fit.record.summaries["population_rate"]) for fit in fits if fit.record.converged]
     if len(curves) < 2:
         return []
-    low, median, high = (
-        " to ".join(dict.fromkeys(distinct([min(own), max(own)]))) for own in zip(*curves, strict=True)
-    )
+    low, median, high = map(extent, zip(*curves, strict=True))
     whose = "rate's" if all(figures.problem_of(fit).law == "none" for fit in fits) else "population's"
     return [
         f"Across the {len(curves)} variants that converged, the {whose} median is {median}, "

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from relistan.assess.goodness import Places
-from relistan.assess.summary import Summary, mean_error
+from relistan.assess.mixing import mean_error
+from relistan.assess.summary import Summary
 from relistan.errors import InputError
 from relistan.families.interface import Draws, Problem, Quantity, blocks, shown
 from relistan.families.rates import counts

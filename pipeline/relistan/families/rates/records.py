@@ -75,5 +75,5 @@ def sum_by_source(table: Table, rows: Sources) -> Sources:
         np.bincount(source, own) for own in (rows.failures, rows.exposure, rows.log_constant)
     )
     if idle := list(compress(labels, exposure == 0)):
-        table.notes.append(f"Sources that were never exposed tell nothing, and are left out: {', '.join(idle)}.")
+        table.note(f"Sources that were never exposed tell nothing, and are left out: {', '.join(idle)}.")
     return Sources(labels, failures, exposure, constant, rows.is_binomial).only(exposure > 0)

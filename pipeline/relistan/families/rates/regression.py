@@ -1,6 +1,5 @@
 """Poisson regression over exposure and logistic regression over trials, posed to stan/rates.stan."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +8,8 @@ from scipy.special import expit, logit
 
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
-from relistan.families.interface import Draws, Quantity, Scalar, blocks
+from relistan.families.defaults import coefficient_prior
+from relistan.families.interface import ANY, Draws, Quantity, Scalar, blocks
 from relistan.families.rates import counts
 from relistan.families.rates.options import Ask, Model
 from relistan.families.rates.problem import RatesProblem, Rows, probability
@@ -21,8 +21,6 @@ from relistan.study.labels import match_label
 from relistan.study.numerals import parse_number
 from relistan.study.priors import Prior
 from relistan.study.table import Table
-
-ANY = (-math.inf, math.inf)
 
 
 class RegressionProblem(RatesProblem):
@@ -37,7 +35,7 @@ class RegressionProblem(RatesProblem):
         self.matrix = self.design.matrix[self.kept]
         if not self.kept.all():
             idle = ", ".join(map(str, table.rows[~self.kept]))
-            table.notes.append(f"Rows that were never exposed tell nothing, and are left out: {idle}.")
+            table.note(f"Rows that were never exposed tell nothing, and are left out: {idle}.")
             if self.design.terms:
                 refuse_collinear(self.matrix, self.design.terms, f"the exposed part of {table.name}")
         self.asked_row = self.design.at(ask.at)
@@ -53,7 +51,7 @@ class RegressionProblem(RatesProblem):
         level = float((logit if self.sources.is_binomial else np.log)(self.sources.pooled_rate))
         scalars = [Scalar.choose(priors, "intercept", Prior("normal", (level, 4)), level, within=ANY)]
         for term, column in zip(self.design.terms, self.matrix.T, strict=True):
-            default = Prior("normal", (0, 2.5 / (1 if np.isin(column, (0, 1)).all() else column.std())))
+            default = coefficient_prior(1 if np.isin(column, (0, 1)).all() else column.std())
             scalars.append(Scalar.choose(priors, "coef", default, 0, index=[term], within=ANY))
         return scalars
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from relistan.families import plotting
 from relistan.families.rates.regression import RegressionProblem
-from relistan.families.results import Exhibit, Fitted, Picture
+from relistan.families.results import Exhibit, Fitted, Picture, spread_over
 from relistan.families.wording import chance, given, listed, points
 from relistan.study.choices import label
 
@@ -53,12 +53,10 @@ def coefficients(fit: Fitted, problem: RegressionProblem) -> list[Exhibit]:
 
 
 def residual_table(fit: Fitted, problem: RegressionProblem) -> Exhibit:
-    intercept = fit.posterior["intercept"].values.ravel()
-    coef = fit.posterior["coef"].values if problem.design.terms else np.zeros(0)
-    kept, own = plotting.spread_over(len(intercept), int(np.clip(CELLS // problem.rows, *DRAWS))), problem.sources
-    expected, (low, median, high) = problem.residuals(
-        intercept[kept], coef.reshape(len(intercept), len(problem.design.terms))[kept]
-    )
+    most, own = int(np.clip(CELLS // problem.rows, *DRAWS)), problem.sources
+    (intercept,) = fit.thinned("intercept", most)
+    coef = fit.thinned("coef", most) if problem.design.terms else np.zeros((0, len(intercept)))
+    expected, (low, median, high) = problem.residuals(intercept, coef.T)
     columns = {"row": fit.table.rows[problem.kept], "failures": own.failures.astype(np.int64)}
     columns |= {"trials" if own.is_binomial else "exposure": own.exposure, "expected": expected}
     columns |= {"residual_q05": low, "residual": median, "residual_q95": high}
@@ -77,7 +75,7 @@ def residual_figure(fit: Fitted, problem: RegressionProblem, frame: pd.DataFrame
         if column in design.factors:
             levels, at = np.unique(design.levels[column][problem.kept], return_inverse=True)
             places.append(at + np.random.default_rng(0).uniform(-0.2, 0.2, len(at)))
-            named = plotting.spread_over(len(levels), MOST_LEVELS)
+            named = spread_over(len(levels), MOST_LEVELS)
             names = [plotting.short(name, 12) for name in levels[named]]
             axes.set_xticks(named, names, rotation=45 * (len("".join(names)) > 24))
         else:

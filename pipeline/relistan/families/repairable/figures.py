@@ -12,7 +12,7 @@ from relistan.families.repairable.options import Job
 from relistan.families.repairable.predictive import FALSE_ALARM, Check, own_cuts
 from relistan.families.repairable.process import Process, observed_between
 from relistan.families.repairable.records import Stretches
-from relistan.families.results import Fitted, Picture
+from relistan.families.results import Fitted, Picture, spread_over
 from relistan.families.wording import counted, given, points, with_unit
 
 MOST_UNITS = 60  # curves in one panel
@@ -21,12 +21,6 @@ STEPS = 30
 
 def _time_axis(fit: Fitted, name: str = "Time") -> str:
     return plotting.titled(name, fit.study.units.time)
-
-
-def _band(axes: Axes, times: np.ndarray, draws: np.ndarray, label: str) -> None:
-    low, median, high = np.quantile(draws, [0.05, 0.5, 0.95], axis=1)
-    axes.fill_between(times, low, high, color=BLUE, alpha=0.2, lw=0, label="90% interval")
-    axes.plot(times, median, color=BLUE, label=label)
 
 
 def _history(seen: Stretches, rows: np.ndarray) -> np.ndarray:
@@ -46,17 +40,17 @@ def _draw_total(axes: Axes, process: Process) -> None:
     else:
         if cuts is None:
             ends = np.unique(np.r_[seen.start.min(), seen.end])
-            cuts = ends[plotting.spread_over(len(ends), STEPS)]
+            cuts = ends[spread_over(len(ends), STEPS)]
         axes.plot(cuts[1:], observed_between(seen, cuts).cumsum(), "o", color=INK, label="Observed", zorder=3)
     expected = process.expected_between(cuts).cumsum(axis=0)
-    _band(axes, cuts, np.vstack([np.zeros(expected.shape[1]), expected]), "Fitted")
+    plotting.band_of(axes, cuts, np.vstack([np.zeros(expected.shape[1]), expected]), "Fitted")
 
 
 def _draw_units(observed: Axes, fitted: Axes, process: Process) -> None:
     seen = process.seen
     ranked = np.argsort(seen.by_unit(seen.failures), kind="stable")
     histories, curves = [], []
-    for unit in ranked[plotting.spread_over(len(ranked), MOST_UNITS)]:
+    for unit in ranked[spread_over(len(ranked), MOST_UNITS)]:
         histories.append(_history(seen, np.flatnonzero(seen.unit == unit)))
         times = np.linspace(histories[-1][0, 0], histories[-1][-1, 0], STEPS)
         curves.append(np.column_stack([times, process.unit_curve(unit, times)]))
@@ -133,7 +127,7 @@ def job_reliability(fit: Fitted, process: Process, job: Job) -> Picture:
     last = process.seen.end.max()
     starts = np.unique(np.r_[max(last, *job.start) * np.linspace(0, 1, STEPS) ** 2, job.start[:STEPS]])
     figure, (axes,) = plotting.canvas(height=3.3)
-    _band(axes, starts, 100 * np.array([process.job_reliability(start, job.length) for start in starts]), "Median")
+    plotting.band_of(axes, starts, 100 * np.array([process.job_reliability(start, job.length) for start in starts]))
     asked = [100 * points(fit.record.summaries[f"job_reliability[{shown(start)}]"])[1] for start in job.start]
     axes.plot(job.start, asked, "o", color=INK, label="Starts asked for")
     if starts[-1] > last:
@@ -149,7 +143,7 @@ def job_reliability(fit: Fitted, process: Process, job: Job) -> Picture:
 def reliability(fit: Fitted, process: Process, lengths: list[float]) -> Picture:
     ahead = 1.25 * max(lengths) * np.linspace(0, 1, STEPS + 1) ** 1.5
     figure, (axes,) = plotting.canvas(height=3.3)
-    _band(axes, ahead, 100 * np.array([process.reliability(length).prod(axis=0) for length in ahead]), "Median")
+    plotting.band_of(axes, ahead, 100 * np.array([process.reliability(length).prod(axis=0) for length in ahead]))
     asked = [100 * points(fit.record.summaries[f"reliability[{shown(length)}]"])[1] for length in lengths]
     axes.plot(lengths, asked, "o", color=INK, label="Times asked for")
     axes.set(xlabel=_time_axis(fit, "Time from now"), ylabel="Reliability (%)", xlim=(0, ahead[-1]))

@@ -4,9 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from relistan.study.schema import Many, NonNegative, Positive, Section, Source, one_of
-
-Sharing = Annotated[Literal["common", "varying"], one_of()]
+from relistan.study.schema import Many, NonNegative, Positive, Section, Sharing, Source, one_of
 
 
 class Roles(Source):

@@ -1,10 +1,11 @@
 """What the report says of a `repairable` study."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from relistan.families.interface import shown
-from relistan.families.plotting import spread_over
 from relistan.families.repairable import figures
 from relistan.families.repairable.options import Job
 from relistan.families.repairable.predictive import Check, check_periods
@@ -12,6 +13,7 @@ from relistan.families.repairable.problem import RepairableProblem
 from relistan.families.repairable.process import Process
 from relistan.families.results import Exhibit, Fitted, Presentation, Results
 from relistan.families.wording import (
+    bound,
     chance,
     counted,
     distinct,
@@ -35,13 +37,8 @@ CELLS = 1_000_000
 
 
 def _process(fit: Fitted, problem: RepairableProblem) -> Process:
-    total = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"]
-    kept = spread_over(total, int(np.clip(CELLS // problem.rows, *DRAWS)))
-    size = len(problem.stretches.labels), len(kept)
-
-    def drawn(name: str) -> np.ndarray:
-        return fit.posterior[name].values.reshape(total, -1)[kept].T
-
+    drawn = partial(fit.thinned, most=int(np.clip(CELLS // problem.rows, *DRAWS)))
+    size = len(problem.stretches.labels), drawn("count_mean").shape[1]
     if problem.kind == "log_linear":
         count = np.broadcast_to(drawn("count" if problem.varying_scale else "count_mean"), size)
         return Process(problem.stretches, problem.horizon, count, np.ones(size), drawn("slope")[0])
@@ -103,7 +100,7 @@ def _level(process: Process, problem: RepairableProblem, unit: str) -> str:
     whose += " long-run failure rate" if problem.is_renewing else " failure rate"
     subject = whose.capitalize() if problem.kind in STEADY else f"At {_moment(last, unit)}, where the data end, {whose}"
     if not process.seen.failures.any():
-        return f"{subject} is below {number(high, 2)} {per(unit)}, with 95% probability."
+        return f"{subject} is {bound('below', high, per(unit))}."
     gap = with_unit(number(1 / rate, 2), unit or "units of time")
     return f"{subject} is {interval(low, rate, high, per(unit))}, or one failure in {gap}."
 

@@ -6,22 +6,23 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
-from relistan.families.interface import FAR, Draws, Problem, Quantity, Scalar, blocks, shown
+from relistan.families.defaults import coefficient_prior
+from relistan.families.extrapolation import FAR
+from relistan.families.interface import ANY, Draws, Problem, Quantity, Scalar, blocks, shown
 from relistan.families.repairable import pointwise, repairs
 from relistan.families.repairable.options import Ask, Model, Roles
 from relistan.families.repairable.process import Process
+from relistan.families.repairable.program_data import program_data
 from relistan.families.repairable.records import read_stretches
 from relistan.study.choices import PriorChoices
 from relistan.study.priors import Prior
 from relistan.study.table import Table
 
 SLOPE, GAP_SHAPE, DOWN = 4, 5, slice(6, 8)  # places in theta
-LOG_ZERO = -1e100  # an infinite one would leave no gradient
 
 
 class RepairableProblem(Problem):
@@ -48,8 +49,9 @@ class RepairableProblem(Problem):
         if not 1e-12 < self.horizon / seen.end.max() < 1e12:
             raise InputError("key 'model.horizon' is far from the times in the table. Give it in the same unit.")
         self.scalars = self._scalars(priors)
-        self._sampled_counts = len(seen.labels) * (self.is_renewing and self.varying_scale)
-        self.effects = self._sampled_counts + len(seen.labels) * self.varying_shape
+        self.sampled_counts = len(seen.labels) * (self.is_renewing and self.varying_scale)
+        self.effects = self.sampled_counts + len(seen.labels) * self.varying_shape
+        self.leaders = (1, 3)  # the two sds
         self.rows = len(seen.end)
         self.tested_items = self.rows + len(seen.repairs)
         self.loo_unit = "one stretch of a unit's time, up to a failure" if seen.is_timed else "one unit's period"
@@ -69,15 +71,15 @@ class RepairableProblem(Problem):
         if self.varying_shape:
             scalars[3] = Scalar.choose(priors, "shape_sd", Prior("normal", (0, 0.3)), 0.1)
         if self.kind == "log_linear":
-            span, anywhere = float(seen.end.max()), (-math.inf, math.inf)
-            scalars[SLOPE] = Scalar.choose(priors, "slope", Prior("normal", (0, 2.5 / span)), 0, 1 / span, (), anywhere)
+            span = float(seen.end.max())
+            scalars[SLOPE] = Scalar.choose(priors, "slope", coefficient_prior(span), 0, 1 / span, within=ANY)
         if self.is_renewing:
             scalars[GAP_SHAPE] = Scalar.choose(priors, "gap_shape", repairs.GAMMA_SHAPE, 1)
         if len(seen.repairs):
             scalars[DOWN] = repairs.scalars(seen.repairs, priors)
         return scalars
 
-    def _knees(self) -> np.ndarray:
+    def knees(self) -> np.ndarray:
         """A third of the least count_sd and shape_sd that so many failures in so many units could reveal."""
         units = len(self.stretches.labels)
         resolution = (2 / units) ** 0.25 * math.sqrt(units / (self.stretches.failures.sum() + 1))
@@ -85,82 +87,12 @@ class RepairableProblem(Problem):
 
     def starts(self) -> list[np.ndarray]:
         (start,) = super().starts()
-        ratio = np.exp(start[[1, 3]]) / self._knees()
+        ratio = np.exp(start[[1, 3]]) / self.knees()
         start[[1, 3]] = ratio + np.log(-np.expm1(-ratio))
         return [start]
 
-    def _own_shapes(self) -> np.ndarray:
-        """Roughly, the log shape that each unit's own failures suggest. It only steers the parameterisation."""
-        seen, grid = self.stretches, np.exp(np.linspace(-2, 2, 81))
-        fits = []
-        for shape in grid:
-            growth = (seen.end / self.horizon) ** shape - (seen.start / self.horizon) ** shape
-            where = shape * (seen.end / self.horizon) ** shape if seen.is_timed else growth
-            total = np.maximum(seen.by_unit(growth), 1e-300)
-            fits.append(seen.by_unit(xlogy(seen.failures, where)) - seen.by_unit(seen.failures) * np.log(total))
-        return np.log(grid[np.argmax(np.array(fits) - np.log(grid)[:, None] ** 2 / 2, axis=0)])
-
     def own_data(self) -> dict[str, Any]:
-        seen = self.stretches
-        shape_of = np.arange(len(seen.labels)) * self.varying_shape
-        shapes, own_shape = shape_of.max() + 1, shape_of[seen.unit]
-        later = (seen.failures > 0) & (seen.start > 0) & (not seen.is_timed)
-        keys = np.column_stack([own_shape[later], np.log(seen.start[later] / seen.end[later])])
-        periods, period_of = np.unique(keys, axis=0, return_inverse=True)
-        edge_unit, edge_time, edge_sign = seen.edges()
-        constant = xlogy(seen.failures, seen.end) if seen.is_timed else gammaln(seen.failures + 1)
-        own = {
-            "varying_scale": int(self.varying_scale),
-            "U": len(seen.labels),
-            "G": shapes,
-            "shape_of": shape_of + 1,
-            "failures": seen.by_unit(seen.failures),
-            "timed": np.bincount(own_shape, seen.failures * seen.is_timed, shapes),
-            "sum_log_time": np.bincount(own_shape, xlogy(seen.failures, seen.end / self.horizon), shapes),
-            "C": len(periods),
-            "period_shape": periods[:, 0].astype(int) + 1,
-            "period_failures": np.bincount(period_of, seen.failures[later]),
-            "period_log_ratio": periods[:, 1],
-            "E": len(edge_time),
-            "edge_unit": edge_unit + 1,
-            "edge_log_time": np.log(edge_time / self.horizon),
-            "edge_sign": edge_sign,
-            "knee": self._knees(),
-            "guess": self._own_shapes() if self.varying_shape else [],
-            "information": seen.by_unit(seen.failures) if self.varying_shape else [],
-            "repairs": len(seen.repairs),
-            "sum_down": seen.repairs.sum(),
-            "sum_log_down": np.log(seen.repairs).sum(),
-            "log_constant": -constant.sum(),
-        }
-        return own | self._slope_data() | self._gap_data()
-
-    def _slope_data(self) -> dict[str, Any]:
-        seen, is_log_linear = self.stretches, self.kind == "log_linear"
-        counted = (seen.failures > 0) & (is_log_linear and not seen.is_timed)
-        spans, span_of = np.unique((seen.end - seen.start)[counted], return_inverse=True)
-        return {
-            "horizon": self.horizon * is_log_linear,
-            "sum_time": seen.failures @ (seen.end if seen.is_timed else seen.start) / self.horizon,
-            "L": len(spans),
-            "span": spans / self.horizon,
-            "span_failures": np.bincount(span_of, seen.failures[counted]),
-        }
-
-    @np.errstate(divide="ignore")
-    def _gap_data(self) -> dict[str, Any]:
-        seen = self.stretches
-        gaps = (seen.end > seen.start) & self.is_renewing
-        unit, start, end = seen.spans(gaps)
-        return {
-            "K": self._sampled_counts,
-            "log_last_seen": np.maximum(np.log(seen.last_seen / self.horizon), LOG_ZERO)[: self._sampled_counts],
-            "R": len(unit),
-            "gap_unit": unit + 1,
-            "gap_failed": seen.failures[gaps],
-            "gap_log_end": np.log(end / self.horizon),
-            "gap_log_ratio": np.maximum(np.log(start / end), LOG_ZERO),
-        }
+        return program_data(self)
 
     def process(self, draws: Draws) -> Process:
         """Of merged draws. Counts that were integrated out are meaningless here until `with_effects` has drawn them."""
@@ -168,7 +100,7 @@ class RepairableProblem(Problem):
         shape = np.broadcast_to(draws["shape"].T, (len(self.stretches.labels), theta.shape[1]))
         if "count" in draws:
             count = draws["count"].T
-        elif self._sampled_counts:
+        elif self.sampled_counts:
             count = theta[0] * np.exp(draws["log_count_ratio"].T)
         else:  # one scale for all
             shocks = theta[GAP_SHAPE] if self.is_renewing else 1
@@ -182,7 +114,7 @@ class RepairableProblem(Problem):
         if not self.varying_scale:
             return draws
         process, seen = self.process(draws), self.stretches
-        if self._sampled_counts:
+        if self.sampled_counts:
             return draws | {"count": process.count.T}
         mean, sd = draws["theta"].T[:2, :, None]
         rate = mean / sd**2 + process.exposure().T
@@ -253,7 +185,7 @@ class RepairableProblem(Problem):
 
     def log_lik(self, draws: Draws) -> Iterator[np.ndarray]:
         """Where counts are integrated out, each stretch is predicted from the unit's others."""
-        return self._pointwise(draws, self.varying_scale and not self._sampled_counts)
+        return self._pointwise(draws, self.varying_scale and not self.sampled_counts)
 
     def total_log_lik(self, draws: Draws) -> np.ndarray | None:
         if not self.varying_scale:

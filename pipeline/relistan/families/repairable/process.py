@@ -74,7 +74,7 @@ class Process:
     def exposure(self) -> np.ndarray:
         """Unit x draw: the growth over all the time for which it was watched."""
         total, (unit, start, end) = np.zeros(self.count.shape), self.seen.watched()
-        for rows in blocks(len(unit), total.shape[1]):
+        for rows in blocks(len(unit), self.count.shape[1]):
             np.add.at(total, unit[rows], self.growth(unit[rows], start[rows], end[rows]))
         return total
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from relistan.errors import InputError
 from relistan.families.repairable.options import Roles
-from relistan.study.table import Table, sort_labels
+from relistan.study.labels import sort_labels
+from relistan.study.table import Table
 
 MAX_UNITS = 10_000
 

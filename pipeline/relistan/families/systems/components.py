@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from relistan.errors import InputError, suggest
+from relistan.families.defaults import JEFFREYS
 from relistan.families.interface import Scalar
 from relistan.families.systems.options import EVERY, Model
 from relistan.families.systems.records import Tests
@@ -23,7 +24,6 @@ PLAIN = ("reliability", "probability")
 CHANCES = (*PLAIN, "neg_log_reliability", "neg_log_probability")  # the ways to state a prior for passing or failing
 FORMS = (*CHANCES, *LAWS)
 PARAMETERS = (*CHANCES, "entry", *(name for names in LAWS.values() for name in names))
-JEFFREYS = Prior("beta", (0.5, 0.5))
 MOST_UNCERTAIN = 500
 
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from relistan.families import plotting
 from relistan.families.results import Fitted, Picture
+from relistan.families.systems.answers import POINTS
 from relistan.families.systems.problem import SystemsProblem
 from relistan.families.wording import percent, points
 from relistan.structure import drawing
@@ -88,8 +89,7 @@ def importance(fit: Fitted, ranked: list[str], when: str) -> Picture:
 def survival(fit: Fitted, problem: SystemsProblem) -> Picture:
     figure, (axes,) = plotting.canvas()
     curves, is_exact = fit.record.curves, problem.method == "exact"
-    axes.plot(curves["time"], curves["median"], color=plotting.BLUE)
-    axes.fill_between(curves["time"], curves["q05"], curves["q95"], color=plotting.BLUE, alpha=0.18, linewidth=0)
+    plotting.band(axes, curves["time"], [curves[point] for point in POINTS])
     axes.set(xlabel=plotting.titled("Time", fit.study.units.time), ylabel="Reliability of the system", ylim=(0, 1.02))
     axes.set_xlim(0, curves["time"][-1])
     axes.grid()

@@ -14,9 +14,9 @@ from relistan.families.systems.problem import SystemsProblem
 from relistan.families.wording import (
     counted,
     estimate,
-    given,
     interval,
     listed,
+    moment,
     number,
     percent,
     points,
@@ -29,8 +29,7 @@ MOST_SETS = 100
 
 
 def _at(fit: Fitted, time: float) -> str:
-    unit = fit.study.units.time
-    return f" at {with_unit(given(time), unit) if unit else 'time ' + given(time)}"
+    return f" at {moment(time, fit.study.units.time)}"
 
 
 def _headline(fit: Fitted, problem: SystemsProblem, when: str) -> list[str]:

@@ -11,7 +11,8 @@ from scipy.special import betaln, xlog1py, xlogy
 from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
 from relistan.errors import InputError
-from relistan.families.interface import FAR, Draws, Problem, Quantity, Solution, shown
+from relistan.families.extrapolation import far_beyond
+from relistan.families.interface import Draws, Problem, Quantity, Solution, shown
 from relistan.families.systems.answers import CURVE_DRAWS, POINTS, survival_curve, system_quantities
 from relistan.families.systems.components import LAWS, PLAIN, Component, Components
 from relistan.families.systems.evaluation import Evaluator
@@ -23,7 +24,6 @@ from relistan.families.wording import counted, given, listed, number, points
 from relistan.structure.model import TOP
 from relistan.study.choices import PriorChoices, label
 from relistan.study.draft import round_down
-from relistan.study.priors import Prior
 from relistan.study.schema import Sampler
 from relistan.study.table import Table
 
@@ -77,7 +77,7 @@ class SystemsProblem(Problem):
         """Whether only components were tested, each by passing or failing, under a beta or a fixed prior."""
         own = [self.components.named.get(node) for node in self.tests.nodes]
         priors = [self.scalars[part.first].prior if part and part.form in PLAIN else None for part in own]
-        return all(prior and (prior.is_fixed or _as_beta(prior)) for prior in priors)
+        return all(prior and (prior.is_fixed or prior.as_beta) for prior in priors)
 
     def solve(self, sampler: Sampler, rng: np.random.Generator, cores: int) -> Solution:
         if self.method == "exact":
@@ -87,7 +87,7 @@ class SystemsProblem(Problem):
         for node in self.tests.nodes:
             part = self.components.named[node]
             hits, misses = self.tests.totals(node)[:: 1 if part.form == "reliability" else -1]
-            if shapes := _as_beta(self.scalars[part.first].prior):
+            if shapes := self.scalars[part.first].prior.as_beta:
                 a, b = shapes
                 theta[:, part.first] = np.clip(rng.beta(a + hits, b + misses, size), 1e-300, NEAR_ONE)
                 evidence += betaln(a + hits, b + misses) - betaln(a, b)
@@ -190,7 +190,7 @@ class SystemsProblem(Problem):
         reach = {f"reliability at {given(time)}": time for time in self.times}
         if life := summaries.get(label("mean_life", [TOP])):
             reach["mean life"] = points(life)[1]
-        far = [name for name, time in reach.items() if 0 < FAR * self.longest_test < time]
+        far = far_beyond(reach, self.longest_test) if self.longest_test else []
         return [
             f"The longest test ran to {given(self.longest_test, 4)}, so the {listed(far)} must extrapolate."
         ] * bool(far)
@@ -210,9 +210,3 @@ class SystemsProblem(Problem):
         return found | {
             "method": "exact" if self.method == "exact" else "Stan" if self.program else "independent draws"
         }
-
-
-def _as_beta(prior: Prior) -> tuple[float, ...] | None:
-    if prior.bounds != (0, 1):
-        return None
-    return prior.args if prior.name == "beta" else (1, 1) if prior.name in ("uniform", "flat") else None

@@ -7,10 +7,11 @@ from itertools import product
 
 from relistan.errors import InputError
 from relistan.families.systems.options import Model, Node
-from relistan.structure.fault_tree import FaultTree, read_fault_tree
+from relistan.structure.fault_tree import FaultTree
 from relistan.structure.model import TOP, UNNAMED, Structure, rooted_at
 from relistan.structure.network import Conditional, Entry, Network
 from relistan.structure.parse import parse_structure
+from relistan.structure.tree_files import read_fault_tree
 from relistan.study.labels import fold
 
 Logic = Structure | Network

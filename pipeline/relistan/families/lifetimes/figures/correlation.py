@@ -9,7 +9,7 @@ from matplotlib.colors import BoundaryNorm
 from relistan.families import plotting
 from relistan.families.lifetimes import marginal
 from relistan.families.lifetimes.basis import Basis, grid_basis
-from relistan.families.lifetimes.figures.panels import band, caption, drawn_modes, mode_title, panels
+from relistan.families.lifetimes.figures.panels import caption, drawn_modes, mode_title, panels
 from relistan.families.lifetimes.posterior import Posterior
 from relistan.families.lifetimes.problem import LifetimesProblem
 from relistan.families.lifetimes.wall import ROUNDING, inverse_largest_range
@@ -33,7 +33,7 @@ def correlation_function(posterior: Posterior) -> list[Picture]:
     state, distance = posterior.state, np.linspace(0, posterior.problem.sites.distances().max(), 150)
     correlation = np.exp(-((distance[:, None] / state.site_range) ** state.site_power))
     figure, (axes,) = plotting.canvas(height=3)
-    band(axes, distance, np.quantile(correlation, [0.05, 0.5, 0.95], axis=1), color=plotting.BLUE)
+    plotting.band_of(axes, distance, correlation)
     axes.set(xlabel=_in_units(posterior.problem, "Distance"), ylabel="Correlation of site effects")
     axes.set(xlim=distance[[0, -1]], ylim=(0, 1.02))
     axes.grid(True)

@@ -45,12 +45,6 @@ def caption(posterior: Posterior, *sentences: str, by_mode: bool = True) -> str:
     return " ".join(filter(None, found))
 
 
-def band(axes: Axes, x: np.ndarray, points: np.ndarray, label: str = "", **line: Any) -> None:
-    """`points` holds the 5% point, the median and the 95% point at each x."""
-    axes.fill_between(x, points[0], points[2], color=line["color"], alpha=0.18, linewidth=0)
-    axes.plot(x, points[1], label=label, **line)
-
-
 def intervals(axes: Axes, rows: np.ndarray, points: np.ndarray, **point: Any) -> None:
     """Level bars from the 5% to the 95% point. `points` is row x 3."""
     axes.hlines(rows, points[:, 0], points[:, 2], color=point["color"], linewidth=1.2)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from relistan.families import plotting
 from relistan.families.interface import shown
 from relistan.families.lifetimes import reported
-from relistan.families.lifetimes.figures.panels import band, caption, drawn_modes, mode_title, panels
+from relistan.families.lifetimes.figures.panels import caption, drawn_modes, mode_title, panels
 from relistan.families.lifetimes.laws import PAPER, standard_quantile
 from relistan.families.lifetimes.likelihood import total_hazard
 from relistan.families.lifetimes.marginal import plugged_in
@@ -132,7 +132,7 @@ def _draw(axes: Axes, posterior: Posterior, series: list[Series]) -> None:
         point = plotting.point(i)
         if len(series) == 1:
             point.update(color=plotting.INK, label="Data")
-        band(axes, times, fitted, label or "Fit", **line)
+        plotting.band(axes, times, fitted, label or "Fit", **line)
         if len(seen):
             axes.plot(own.times, seen, markersize=4.5 if len(seen) < 60 else 2.5, **point)
         heights += [seen, np.clip(fitted[1], *standard_quantile(np.array([1e-3, 0.99]), law))]
