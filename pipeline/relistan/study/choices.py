@@ -14,6 +14,12 @@ def label(name: str, index: Sequence[str] = ()) -> str:
     return f"{name}[{','.join(index)}]" if len(index) else name
 
 
+def split_label(text: str) -> tuple[str, str]:
+    """The name in a `label`, and what stands between its brackets."""
+    name, _, index = text.removesuffix("]").partition("[")
+    return name, index
+
+
 class PriorChoices:
     """The priors that a variant states. A bare name covers all its indices, and the fullest match wins."""
 

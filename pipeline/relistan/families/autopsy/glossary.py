@@ -4,11 +4,12 @@ import numpy as np
 
 from relistan.families.interface import Problem, Scalar
 from relistan.families.wording import per, with_unit
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     time = with_unit(index, units.time)
     return {
         "mean_life": f"{units.time or 'time'} to failure, on average",

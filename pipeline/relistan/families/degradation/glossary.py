@@ -4,6 +4,7 @@ import numpy as np
 
 from relistan.families.interface import Problem, Scalar
 from relistan.families.wording import with_unit
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 PARAMETERS = {
@@ -19,7 +20,7 @@ PARAMETERS = {
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     if name == "life":
         return f"B{100 * float(index):g} life" + f", in {units.time}" * bool(units.time)
     if name == "reliability":

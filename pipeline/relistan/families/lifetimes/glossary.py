@@ -4,11 +4,12 @@ import numpy as np
 
 from relistan.families.interface import Scalar
 from relistan.families.lifetimes.problem import LifetimesProblem
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     time, unit = f"{index} {units.time}".strip(), f", in {units.time}" if units.time else ""
     if name == "life":
         return f"B{100 * float(index):g} life{unit}"

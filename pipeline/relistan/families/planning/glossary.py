@@ -3,11 +3,12 @@
 import numpy as np
 
 from relistan.families.interface import Problem, Scalar
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     size = f", at a size of {index}" * bool(index)
     return {
         "sample_size": "the least number of units to test",

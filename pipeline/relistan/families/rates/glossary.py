@@ -5,16 +5,18 @@ from scipy.special import expit
 
 from relistan.families.interface import Problem, Scalar
 from relistan.families.rates.regression import RegressionProblem
+from relistan.families.wording import per
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 
 def _per(units: Units) -> str:
     unit = units.exposure or units.time
-    return f" per {unit if ' ' in unit else unit.removesuffix('s')}" if unit else ""
+    return f" {per(unit)}" if unit else ""
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     if index:
         return {
             "coef": "change in the log rate, or log odds, per unit of the term",

@@ -5,11 +5,12 @@ import numpy as np
 from relistan.families.interface import Scalar
 from relistan.families.repairable.problem import RepairableProblem
 from relistan.families.wording import per
+from relistan.study.choices import split_label
 from relistan.study.schema import Units
 
 
 def meaning(quantity: str, units: Units) -> str:
-    name, _, index = quantity.removesuffix("]").partition("[")
+    name, index = split_label(quantity)
     unit = f", in {units.time}" if units.time else ""
     return {
         "job_reliability": f"chance that no unit fails in a job that starts at {index} {units.time}".strip(),
