@@ -51,7 +51,6 @@ class RepairableProblem(Problem):
         self.scalars = self._scalars(priors)
         self.sampled_counts = len(seen.labels) * (self.is_renewing and self.varying_scale)
         self.effects = self.sampled_counts + len(seen.labels) * self.varying_shape
-        self.leaders = (1, 3)  # the two sds
         self.rows = len(seen.end)
         self.tested_items = self.rows + len(seen.repairs)
         self.loo_unit = "one stretch of a unit's time, up to a failure" if seen.is_timed else "one unit's period"
