@@ -65,7 +65,7 @@ def test_many_pass_fail_sources_and_several_variants(tmp_path):
     shown = drawn(fitted_results(tmp_path, "rates", columns, {"failures": "x", "trials": "n"}, variants=variants))
 
     (legend,) = named(shown.pictures, "population_curves").figure.legends
-    assert [text.get_text()[1:] for text in legend.get_texts()] == ["_own (beta)", "one (pooled)"]
+    assert [text.get_text().lstrip("\u200b") for text in legend.get_texts()] == ["_own (beta)", "one (pooled)"]
     sources = named(shown.exhibits, "sources").frame
     assert sources["raw_rate"].tolist() == (columns["x"] / 40).tolist()
     assert sources["median"].std() < sources["raw_rate"].std()
