@@ -71,11 +71,10 @@ def pvc() -> Built:
     table = works.counts("pvc")
     failures, exposure = table["failures"].to_numpy(), table["million_hours"].to_numpy()
     mu, sigma, some = pm.Uniform("mu", -7, -0.1), pm.Uniform("sigma", 1, 3.5), failures > 0
-    centred = pm.Normal(
-        "centred", mu, sigma, initval=np.log(failures / exposure, where=some, out=None)[some], shape=some.sum()
-    )
+    raw = np.log(failures[some] / exposure[some])
+    centred = pm.Normal("centred", mu, sigma, initval=raw, shape=len(raw))
     pm.Poisson("some", pt.exp(centred) * exposure[some], observed=failures[some])
-    pm.Potential("none", -(pt.exp(mu + sigma * pm.Normal("z", shape=(~some).sum())) * exposure[~some]).sum())
+    pm.Potential("none", -(pt.exp(mu + sigma * pm.Normal("z", shape=len(some) - len(raw))) * exposure[~some]).sum())
     return SMALL, lambda draws: {name: draws[name] for name in ("mu", "sigma")}
 
 

@@ -18,7 +18,7 @@ stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Eff
   const Eigen::VectorXd at = value_of(inputs), shift = X * at.head(P);
   Eigen::VectorXd by_shift = Eigen::VectorXd::Zero(shift.size()), by_input = Eigen::VectorXd::Zero(at.size());
 
-  const relistan::Rows rows{log_time.data(), pattern.data(), site.data()};
+  const relistan::Rows rows{log_time.data(), pattern.data(), site.data(), L > 1};  // a lone effect is zero
   const relistan::Mode<const double> point{shift.data(), &at[P], &at[P + L]};
   const relistan::Mode<double> gradient{by_shift.data(), &by_input[P], &by_input[P + L]};
   double value = 0;

@@ -25,10 +25,7 @@ functions {
 }
 data {
   #include blocks/priors_data.stan
-  int C, U;                     // bent coordinates, and the control points of each one's spline
-  real bend_spacing;
-  matrix[C > 0 ? D + J : 0, C * U] bends;
-  array[C] vector[U] stretch;   // each one's own scalar at its control points, in units of the affine map
+  #include blocks/bends_data.stan
   real prior_weight;            // 1, or 0 for maximum likelihood
   int law;
   int K;                        // failure modes
@@ -80,22 +77,9 @@ transformed parameters {
   matrix[L, K] effect = rep_matrix(0, L, K);
   real log_density;             // of the unbounded scalars and the effects
   {
-    vector[D + J] free = unstandardise(raw, origin, tilt, effect_scale);
-    real log_slope = 0;         // of the three changes of variable that follow
-    if (C > 0) {
-      vector[C * U] weights;
-      for (c in 1 : C) {
-        vector[2 * U] spline = spline_weights(raw[c], U, bend_spacing);
-        real slope = 0;
-        for (u in 1 : U) {
-          weights[(c - 1) * U + u] = spline[u];
-          slope += stretch[c, u] * spline[U + u];
-        }
-        log_slope += log(slope);
-      }
-      vector[D + J] bent = bends * weights;
-      for (d in 1 : D + J) free[d] += bent[d];
-    }
+    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
+    vector[D + J] free = head(bent, D + J);
+    real log_slope = bent[D + J + 1];  // and of the two changes of variable that follow
     theta = constrain(free, low, high);
     for (k in 1 : K) {
       if (!anchored[k]) continue;

@@ -5,10 +5,12 @@
 // Gamma and beta rates are integrated out.
 functions {
   #include functions/priors.stan
+  #include functions/bends.stan
   #include functions/counts.stan
 }
 data {
   #include blocks/priors_data.stan
+  #include blocks/bends_data.stan
   int population;               // 1 lognormal, 2 gamma, 3 beta, 4 one rate, 5 regression
   int is_binomial;
   int by_mean;                  // whether theta holds a beta's mean and size, in place of alpha and beta
@@ -32,9 +34,10 @@ transformed parameters {
   vector[J] log_rate;
   real log_density;             // of the unbounded scalars and the effects
   {
-    vector[D + J] free = unstandardise(raw, origin, tilt, effect_scale);
+    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
+    vector[D + J] free = head(bent, D + J);
     theta = constrain(free, low, high);
-    log_density = log_prior(theta, free, prior_kind, prior_args, low, high);
+    log_density = bent[D + J + 1] + log_prior(theta, free, prior_kind, prior_args, low, high);
     if (population == 1) {
       // Each log rate is standardised by a normal approximation to its conditional posterior, so it
       // is centred where its data dominate and non-centred where they do not. A source without

@@ -10,11 +10,16 @@
 // Repairs take a gamma time with mean down_mean and shape down_shape.
 functions {
   #include functions/priors.stan
+  #include functions/bends.stan
   #include functions/counts.stan
   #include functions/processes.stan
+
+  // The sum of failures * log(1 - (start / end)^shape) over the periods. Defined in repairable.hpp.
+  real log_period_shares(vector shape, data array[] int shape_of, data vector log_ratio, data vector failures);
 }
 data {
   #include blocks/priors_data.stan
+  #include blocks/bends_data.stan
   int varying_scale;
   int U;                        // units
   int G;                        // shapes: one, or one per unit
@@ -53,10 +58,11 @@ transformed parameters {
   vector[K] log_count_ratio;    // log(count[i] / count_mean)
   real log_density;             // of the unbounded scalars and the effects
   {
-    vector[D + J] free = unstandardise(raw, origin, tilt, effect_scale);
+    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
+    vector[D + J] free = head(bent, D + J);
     // On the log scale an sd has a long shelf toward zero and a narrow peak. It is sampled on a scale
     // that is logarithmic below its knee and linear above, where the two are of like width.
-    log_density = 0;
+    log_density = bent[D + J + 1];
     for (k in 1 : 2) {
       if (low[2 * k] == high[2 * k]) continue;
       real ratio = log1p_exp(free[2 * k]);
@@ -98,7 +104,7 @@ model {
   }
   target += log_constant + log_density;
   target += dot_product(timed, log(shape)) + dot_product(sum_log_time, shape);
-  if (C > 0) target += dot_product(period_failures, log(1 - exp(shape[period_shape] .* period_log_ratio)));
+  target += log_period_shares(shape, period_shape, period_log_ratio, period_failures);
   target += slope * sum_time - sum(failures) * tilt_by_horizon;
   for (l in 1 : L) target += span_failures[l] * log_mean_exp(slope * span[l]);
   if (varying_scale && K == 0) {

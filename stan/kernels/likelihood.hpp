@@ -13,6 +13,7 @@ constexpr int kChunk = 256 / kLanes;  // vectors at a time, which keeps every te
 struct Rows {
   const double* log_time;
   const int *pattern, *site;  // counted from 1, as in Stan
+  bool has_sites = true;
 };
 
 // A mode's parameters, or the gradient with respect to them.
@@ -95,12 +96,20 @@ inline double log_lik(int law, bool mixed, bool failed, const Rows& rows, int be
     n = vectors ? vectors * kLanes : 1;
     Lanes work[kChunk];
     double *row = reinterpret_cast<double*>(work), by_form[4] = {};
-    for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1] - at.effect[site[i] - 1];
+    if (rows.has_sites) {
+      for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1] - at.effect[site[i] - 1];
+    } else {
+      for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1];
+    }
     if (!vectors) work[0] = all(row[0]);
     value += share * chunk(work, std::max(vectors, 1), at.form, by_form);
-    for (int i = 0; i < n; ++i) {
-      const double slope = weight * row[i];
-      gradient.shift[pattern[i] - 1] += slope, gradient.effect[site[i] - 1] += slope;
+    if (rows.has_sites) {
+      for (int i = 0; i < n; ++i) {
+        const double slope = weight * row[i];
+        gradient.shift[pattern[i] - 1] += slope, gradient.effect[site[i] - 1] += slope;
+      }
+    } else {  // adding every row into one effect would make each wait for the last
+      for (int i = 0; i < n; ++i) gradient.shift[pattern[i] - 1] += weight * row[i];
     }
     for (int j = 0; j < 4; ++j) gradient.form[j] += share * by_form[j];
   }

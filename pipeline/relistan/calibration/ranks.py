@@ -10,7 +10,7 @@ from scipy import stats
 from relistan.calibration.case import Case
 from relistan.engine.program import Nuts, Program
 from relistan.families.posing import pose
-from relistan.fitting.mode import find_coordinates
+from relistan.fitting.bayes import standardised_data
 from relistan.fitting.variant import program_for
 from relistan.study.load import to_study
 from relistan.study.schema import Sampler
@@ -47,7 +47,7 @@ def replicate(case: Case, number: int, program: Program | None = None) -> tuple[
     problem = pose(study, Table.from_frame(pd.DataFrame(columns)), "main").problem
     if problem.program:
         program = program or program_for(problem)
-        data = find_coordinates(program, problem).apply(problem.stan_data())
+        data = standardised_data(program, problem)
         draws = program.sample(data, Nuts(1, WARMUP, KEPT * THIN, number, 0.9))
     else:
         draws = problem.solve(Sampler.model_validate({"chains": 2, "draws": KEPT * THIN, "seed": number}), rng, 1).draws

@@ -15,8 +15,6 @@ from relistan.errors import FitError
 STEP = 1e-4
 WIDEST = 30.0  # how far one round may widen the map, in a direction with little or no curvature
 BEND_SPACING = 0.35
-# The data of a program that can bend, until it does.
-UNBENT: dict[str, Any] = {"C": 0, "U": 0, "bend_spacing": BEND_SPACING, "stretch": [], "bends": []}
 MOST_EFFECTS = 1500  # beyond this the full Hessian costs more than it saves
 
 
@@ -47,14 +45,12 @@ class Coordinates:
 
     def apply_map(self, data: Data) -> dict[str, Any]:
         """`data` with this map, which leaves the log density short of a constant."""
+        count, points, length = self.bends.shape
         own = {"F": self.sampled, "origin": self.origin, "tilt": self.tilt, "effect_scale": self.effect_scale}
-        return {**data, **own, **(self._bend_data() if self.leaders else {})}
-
-    def _bend_data(self) -> dict[str, Any]:
-        bent, points, length = self.bends.shape
         straight = BEND_SPACING * (np.arange(points) - (points - 1) / 2)
         stretch = [straight + self.bends[c, :, d] / self.tilt[d, c] for c, d in enumerate(self.leaders)]
-        return UNBENT | {"C": bent, "U": points, "stretch": stretch, "bends": self.bends.reshape(-1, length).T}
+        curved = {"bent_count": count, "bend_points": points, "bend_spacing": BEND_SPACING, "stretch": stretch}
+        return {**data, **own, **curved, "bends": self.bends.reshape(count * points, length).T}
 
     def apply(self, data: Data) -> dict[str, Any]:
         """`data` with this map, and with its log determinant added to the constant."""

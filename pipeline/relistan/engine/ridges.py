@@ -42,6 +42,8 @@ def _trace(program: Program, data: Data, at: Coordinates, column: int, leader: i
 
     def climb(start: np.ndarray) -> tuple[np.ndarray, float]:
         frame = Coordinates(start, at.tilt[:, column + 1 :], at.effect_scale)
+        if not frame.size:  # nothing is left to climb
+            return start, program.log_prob(replace(at, origin=start).apply_map(data), np.zeros((1, at.size)))[0].item()
         mode = program.optimize(frame.apply_map(data))
         return frame.moved_to(mode["raw"][0, 0]).origin, mode["lp__"].item()
 

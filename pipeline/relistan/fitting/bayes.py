@@ -20,11 +20,17 @@ MOST_DRAWS = 16  # how many times the draws asked for may be taken for the evide
 MOST_WORK = 8e8  # and a bound on a run's gradients times the cost of each in rows, which comes to about half a minute
 
 
+def _leaders(problem: Problem) -> list[int]:
+    return [d for d in problem.leaders if not problem.scalars[d].prior.is_fixed]
+
+
 def first_run(problem: Problem, sampler: Sampler) -> Nuts:
     """A large problem's coordinates are standard already: only its step size needs warming up."""
-    warmup, accept, metric = (
-        (150, 0.8, "unit_e") if problem.is_large else (500, 0.99 if problem.is_sparse else 0.9, "diag_e")
-    )
+    warmup, accept, metric = 250 if _leaders(problem) else 500, 0.9, "diag_e"
+    if problem.is_large:
+        warmup, accept, metric = 150, 0.8, "unit_e"
+    elif problem.is_sparse:
+        warmup, accept = 500, 0.99
     warmup, accept = sampler.warmup or warmup, sampler.target_accept or accept
     return Nuts(sampler.chains, warmup, sampler.draws, sampler.seed, accept, metric, sampler.max_depth)
 
@@ -33,7 +39,7 @@ def standardised_data(program: Program, problem: Problem) -> Data:
     """The program's data, with coordinates in which the posterior is nearly standard normal."""
     at = find_coordinates(program, problem)
     data = problem.stan_data()  # only now, as the search may have retuned the problem
-    return bend(program, data, at, problem.leaders).apply(data)
+    return bend(program, data, at, _leaders(problem)).apply(data)
 
 
 def _more_careful(nuts: Nuts, diverged: bool, is_first: bool) -> Nuts:
@@ -57,7 +63,7 @@ def _add_evidence(record: Record, program: Program, problem: Problem, data: Data
             draws["raw"],
             draws["lp__"],
             lambda points: program.log_prob(data, points)[0],
-            [scalar.label for scalar in problem.scalars if not scalar.prior.is_proper],
+            list(dict.fromkeys(scalar.name for scalar in problem.scalars if not scalar.prior.is_proper)),
             data["F"],
             np.random.default_rng([seed, 1]),
         )

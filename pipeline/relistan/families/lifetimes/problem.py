@@ -10,7 +10,6 @@ import numpy as np
 
 from relistan.assess.goodness import Places
 from relistan.assess.summary import Summary
-from relistan.engine.coordinates import UNBENT
 from relistan.errors import InputError, suggest
 from relistan.families.interface import Draws, Problem, Quantity, Scalar, blocks
 from relistan.families.lifetimes import marginal, reported, steering
@@ -122,28 +121,27 @@ class LifetimesProblem(Problem):
         wall, anchors = Wall.find(self.basis, power), [steering.anchor(self, k) for k in range(len(self.modes))]
         site = np.argsort(self.basis.order)[self.lives.site] if self.has_sites else 0 * self.lives.site
         data = kernel_data(replace(self.lives, site=site).merged()[0], len(self.modes)) | self.basis.stan_data()
-        return (
-            data
-            | UNBENT
-            | {
-                "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
-                "prior_weight": 1,
-                "law": self.law,
-                "K": len(self.modes),
-                "mixed": [int(flag) for flag in self.mixed],
-                "link": [LINKS.get(self.law, {}).get(scalar.name, 0) for scalar in self.scalars],
-                "anchored": [int(own is not None) for own in anchors],
-                "anchor": [own.log_time if own else 0 for own in anchors],
-                "anchor_spreads": [own.spreads if own else 0 for own in anchors],
-                "room": [own.room if own else 0 for own in anchors],
-                "P": 1 + len(self.centre),
-                "Q": len(self.patterns),
-                "X": np.column_stack([np.ones(len(self.patterns)), self.patterns - self.centre]),
-                "W": len(wall.powers),
-                "powers": wall.powers,
-                "inverse_ranges": wall.inverse_ranges,
-            }
-        )
+        # Patterns are numbered as the kernel meets them, so that it reads and writes memory in order.
+        order = np.array(list(dict.fromkeys([*(data["pattern"] - 1).tolist(), *range(len(self.patterns))])))
+        data |= {key: np.argsort(order)[data[key] - 1] + 1 for key in ("pattern", "interval_pattern")}
+        return data | {
+            "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
+            "prior_weight": 1,
+            "law": self.law,
+            "K": len(self.modes),
+            "mixed": [int(flag) for flag in self.mixed],
+            "link": [LINKS.get(self.law, {}).get(scalar.name, 0) for scalar in self.scalars],
+            "anchored": [int(own is not None) for own in anchors],
+            "anchor": [own.log_time if own else 0 for own in anchors],
+            "anchor_spreads": [own.spreads if own else 0 for own in anchors],
+            "room": [own.room if own else 0 for own in anchors],
+            "P": 1 + len(self.centre),
+            "Q": len(self.patterns),
+            "X": np.column_stack([np.ones(len(self.patterns)), self.patterns[order] - self.centre]),
+            "W": len(wall.powers),
+            "powers": wall.powers,
+            "inverse_ranges": wall.inverse_ranges,
+        }
 
     def own_data(self) -> dict[str, Any]:
         guess, information = self._readings or steering.first_readings(self)

@@ -89,8 +89,7 @@ def leaders(problem: LifetimesProblem) -> list[int]:
     if problem.is_large:
         wanted += [scalar for own in problem.by_mode for scalar in (own.second_spread, own.weight)]
         wanted += problem.scalars[-3 if len(problem.modes) == 2 else -2 :]
-    sampled = [scalar.label for scalar in wanted if not scalar.prior.is_fixed]
-    return [[scalar.label for scalar in problem.scalars].index(name) for name in sampled]
+    return [[scalar.label for scalar in problem.scalars].index(own.label) for own in wanted if own.name]
 
 
 def rough_root(problem: LifetimesProblem) -> np.ndarray:

@@ -33,6 +33,7 @@ class HierarchicalProblem(SourcedProblem):
             raise InputError("key 'priors': a beta has either alpha and beta, or rate_mean and size. Keep one pair.")
         self.scalars = self._scalars(priors)
         self.effects = self.rows if law == "lognormal" else 0
+        self.leaders = (1, 0) if law == "lognormal" else (0, 1)  # the spread between sources, and then their level
 
     def _scalars(self, priors: PriorChoices) -> list[Scalar]:
         rate = self.sources.pooled_rate

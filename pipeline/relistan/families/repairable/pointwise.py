@@ -58,3 +58,15 @@ def places(process: Process) -> Iterator[Places]:
                 special.pdtr(failures, expected),
             )
         yield low, high, np.ones(len(low))
+
+
+def by_unit(process: Process, population: np.ndarray | None) -> np.ndarray:
+    """Unit x draw, short of terms that are free of the shapes. Counts of a gamma `population` are integrated out."""
+    seen, rows = process.seen, slice(None)
+    total = np.zeros(process.shape.shape)
+    if population is None:
+        np.add.at(total, seen.unit, given_counts(process, rows))
+        return total
+    np.add.at(total, seen.unit, _placed(process, rows, process.growth(*seen.spans(rows))))
+    mean, sd = population
+    return total - ((mean / sd) ** 2 + seen.by_unit(seen.failures)[:, None]) * np.log(mean / sd**2 + process.exposure())

@@ -51,6 +51,8 @@ class RepairableProblem(Problem):
         self.scalars = self._scalars(priors)
         self.sampled_counts = len(seen.labels) * (self.is_renewing and self.varying_scale)
         self.effects = self.sampled_counts + len(seen.labels) * self.varying_shape
+        self.leaders = (1, 3)  # the two sds
+        self._readings: dict[str, np.ndarray] = {}
         self.rows = len(seen.end)
         self.tested_items = self.rows + len(seen.repairs)
         self.loo_unit = "one stretch of a unit's time, up to a failure" if seen.is_timed else "one unit's period"
@@ -91,7 +93,22 @@ class RepairableProblem(Problem):
         return [start]
 
     def own_data(self) -> dict[str, Any]:
-        return program_data(self)
+        return program_data(self) | self._readings
+
+    @np.errstate(all="ignore")
+    def retune(self, mode: Draws) -> bool:
+        """What each unit's data say of its log shape, as a normal reading: a Newton step from the mode."""
+        if not self.varying_shape:
+            return False
+        step, near = 1e-3, {name: values[0].repeat(3, axis=0) for name, values in mode.items()}
+        near["shape"] = near["shape"] * np.exp(step * np.array([[-1], [0], [1]]))
+        population = near["theta"].T[:2] if self.varying_scale and not self.sampled_counts else None
+        below, here, above = pointwise.by_unit(self.process(near), population).T
+        information = np.maximum((2 * here - below - above) / step**2, 0) + 0.01
+        guess = np.log(near["shape"][1]) + (above - below) / (2 * step) / information
+        if is_sound := bool(np.isfinite([guess, information]).all()):
+            self._readings = {"guess": guess, "information": information}
+        return is_sound
 
     def process(self, draws: Draws) -> Process:
         """Of merged draws. Counts that were integrated out are meaningless here until `with_effects` has drawn them."""
