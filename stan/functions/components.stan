@@ -48,7 +48,7 @@ vector diagram_state(data array[ , ] int entries, data int start, data int count
     if (entries[start + e - 2, 1] != component) {
       component = entries[start + e - 2, 1];
       int d = first[component];
-      own = component_state(form[component], theta[d], rest[d], theta[min(d + 1, rows(theta))], t);
+      own = component_state(form[component], theta[d], rest[d], theta[d + (d < rows(theta))], t);
     }
     works[e] = own[1] * works[up] + own[2] * works[down];
     fails[e] = own[1] * fails[up] + own[2] * fails[down];

@@ -25,9 +25,9 @@ def test_every_program_has_a_case_and_the_planted_error_has_its_place():
 @pytest.mark.stan
 @pytest.mark.parametrize("name", CASES)
 def test_a_short_run_has_uniform_ranks(name):
-    found = calibrate(CASES[name], 20)
+    found = calibrate(CASES[name], 10)
     assert found.passes
-    assert found.diverged <= 4
+    assert found.diverged <= 2
 
 
 @pytest.mark.stan

@@ -66,6 +66,9 @@ def history(tmp_path_factory):
     write_study(folder / "study", edited | {"doomed": {"sampler": {"seed": 3}}})
     (folder / "kill-3").touch()
     seen.edited = finish(bench.run(study, out), out)
+    seen.edited_report = (out / "report.html").read_text()
+    (folder / "kill-3").unlink()
+    seen.mended = finish(bench.run(study, out), out)
     return seen
 
 
@@ -114,7 +117,11 @@ def test_the_others_are_reported_after_a_fits_last_attempt(history):
     assert history.edited.status == 1
     assert history.edited.said.count("error: fit doomed") == 3
     assert set(history.edited.means) == {"kept", "written"}
-    assert re.search(r"doomed.{0,200}lack of memory", (history.out / "report.html").read_text(), re.DOTALL)
+    assert re.search(r"doomed.{0,200}lack of memory", history.edited_report, re.DOTALL)
+
+
+def test_the_next_run_tries_a_failed_fit_again(history):
+    assert (history.mended.status, steps(history.mended.said)) == (0, ["fit doomed", "report", "verify"])
 
 
 def test_the_users_own_files_are_untouched(history):

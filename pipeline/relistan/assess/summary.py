@@ -23,6 +23,11 @@ class Summary:
     def exact(cls, value: float) -> "Summary":
         return cls({"mean": float(value)}, {"mean": 0.0})
 
+    @classmethod
+    def simulated(cls, value: float, error: float) -> "Summary":
+        """A single figure with its Monte Carlo error."""
+        return cls({"mean": float(value), "mcse": float(error)}, {"mean": float(error)})
+
 
 def _shortest(ordered: np.ndarray) -> np.ndarray:
     inside = int(HPD_MASS * len(ordered))

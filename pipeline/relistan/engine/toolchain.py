@@ -48,7 +48,8 @@ def cpu() -> str:
 def _run(command: list[str | Path], doing: str) -> None:
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:
-        said = (done.stderr or done.stdout).strip()[-2000:] or f"It ended with status {done.returncode}."
+        said = (done.stderr or done.stdout).strip() or f"It ended with status {done.returncode}."
+        said = "\n".join(re.findall(r".*\berror: .*", said))[:2000] or said[-2000:]  # GCC's notes would bury them
         raise FitError(f"Could not {doing}:\n{said}")
 
 

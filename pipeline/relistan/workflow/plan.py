@@ -130,7 +130,8 @@ def _forget_unfinished(plan: Plan, folder: Path) -> None:
     for variant in plan.fits:
         if not (folder / variant / "posterior.nc").exists():
             plan.record_file(folder, variant).unlink(missing_ok=True)
-    if not all((folder / name).exists() for name in ledger.names()):
+    # Snakemake makes no missing input of a report that exists.
+    if plan.missing(folder) or not all((folder / name).exists() for name in ledger.names()):
         ledger.release("report.html")
 
 

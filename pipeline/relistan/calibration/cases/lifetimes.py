@@ -19,6 +19,14 @@ def _censored(rng: Rng) -> Simulated:
     return truth, {"t": np.minimum(lower, 2), "upper": upper, "entry": entry, "x": x}
 
 
+def _shaped(is_gamma: bool, rng: Rng) -> Simulated:
+    """Gamma or inverse Gaussian lives beyond a threshold, censored at 4."""
+    truth = {"shape": rng.gamma(9, 1 / 3), "scale": rng.lognormal(0, 0.3), "threshold": rng.uniform(0, 2)}
+    shape, scale, threshold = truth.values()
+    life = threshold + (rng.gamma(shape, scale, 15) if is_gamma else rng.wald(scale, shape, 15))
+    return truth, {"t": np.minimum(life, 4), "failed": life < 4}
+
+
 def _mixture(rng: Rng) -> Simulated:
     truth = {"location": rng.normal(0, 0.2), "spread[1]": rng.gamma(8, 1 / 25), "spread[2]": rng.gamma(8, 1 / 16)}
     truth |= {"mixture_gap": rng.gamma(20, 1 / 10), "mixture_weight": rng.beta(6, 4)}
@@ -51,6 +59,12 @@ def _sites(a: np.ndarray, b: np.ndarray, ring: float, rng: Rng) -> Simulated:
     return truth, {"t": lives.min(axis=0), "mode": mode_of, "site": site, "a": a[site], "b": b[site]}
 
 
+def _shaped_case(distribution: str) -> Case:
+    priors = {"shape": "gamma(9, 3)", "scale": "lognormal(0, 0.3)", "threshold": "uniform(0, 2)"}
+    model, data = {"distribution": distribution, "threshold": "true"}, {"time": "t", "failed": "failed"}
+    return Case("lifetimes", data, model, priors, partial(_shaped, distribution == "gamma"))
+
+
 def _sites_case(a: list[float], b: list[float], ring: float = np.inf) -> Case:
     priors = {"location": "normal(0, 0.1)", "spread": "gamma(10, 20)", "site_sd": "gamma(4, 12)"}
     priors |= {"site_corr": "uniform(-0.8, 0.8)", "site_range": "inv_gamma(5, 8)", "site_power": "uniform(0.5, 2)"}
@@ -68,6 +82,8 @@ CASES = {
         {"location": "normal(0, 0.5)", "spread": "gamma(4, 8)", "coef": "normal(0, 0.5)"},
         _censored,
     ),
+    "lifetimes_gamma": _shaped_case("gamma"),
+    "lifetimes_inverse_gaussian": _shaped_case("inverse_gaussian"),
     "lifetimes_mixture": Case(
         "lifetimes",
         {"time": "t", "failed": "failed"},

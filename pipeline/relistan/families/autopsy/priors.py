@@ -74,5 +74,5 @@ def prior_mean_life(structure: Structure, priors: Sequence[Prior]) -> dict[str, 
     for key in ("q10", "q90"):
         value = float(np.quantile(lives, quantile_level(key)))
         error = float(np.quantile(lives, quantile_level(key), axis=1).std(ddof=1) / math.sqrt(REPEATS))
-        found[f"prior_mean_life_{key}"] = Summary({"mean": value, "mcse": error}, {"mean": error})
+        found[f"prior_mean_life_{key}"] = Summary.simulated(value, error)
     return found

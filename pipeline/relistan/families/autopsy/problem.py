@@ -44,7 +44,7 @@ def averages(names: list[str], values: np.ndarray) -> dict[str, Summary]:
     batches = np.vstack([part.mean(axis=1) for part in np.array_split(values, BATCHES, axis=1)])
     means, errors = values.mean(axis=(0, 1)), batches.std(axis=0, ddof=1) / math.sqrt(len(batches))
     return {
-        name: Summary({"mean": mean, "mcse": error}, {"mean": error})
+        name: Summary.simulated(mean, error)
         for name, mean, error in zip(names, means.tolist(), errors.tolist(), strict=True)
     }
 

@@ -63,6 +63,4 @@ class Plan:
 
 
 def simulated(value: float, error: float) -> Summary:
-    return (
-        Summary({"mean": float(value), "mcse": float(error)}, {"mean": float(error)}) if error else Summary.exact(value)
-    )
+    return Summary.simulated(value, error) if error else Summary.exact(value)

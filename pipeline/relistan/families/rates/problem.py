@@ -22,8 +22,9 @@ CODES = ("lognormal", "gamma", "beta", "none", "regression")  # of `population` 
 
 def probability(chances: np.ndarray) -> Summary:
     """From the chance of an event in each chain x draw."""
-    error = mean_error(chances.astype(float))
-    return Summary({"mean": float(chances.mean()), "mcse": error}, {"mean": error}, {"mean": float(chances.std())})
+    found = Summary.simulated(chances.mean(), mean_error(chances.astype(float)))
+    found.unit_errors["mean"] = float(chances.std())
+    return found
 
 
 class RatesProblem(Problem):
