@@ -9,7 +9,7 @@ BIN := .venv/bin
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '$(1)'
 
-.PHONY: all benchmark simulation calibrate test test-cluster quick lint compiler constraints
+.PHONY: all benchmark simulation calibrate test programs test-cluster quick lint compiler constraints
 
 all: compiler .venv/installed
 	@$(BIN)/snakemake --cores $(CORES)
@@ -26,8 +26,14 @@ benchmark: compiler .venv/installed
 	@$(BIN)/uv pip install --quiet --python .venv/peers/bin/python --compile-bytecode -c constraints.txt -e '.[benchmark]'
 	@.venv/peers/bin/python -m benchmarks $(PARTS)
 
-test: compiler lint
+test: compiler .venv/installed-test
+	@$(MAKE) --no-print-directory -j2 lint programs
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# Left to the tests, one worker would compile a program while the others waited for it.
+programs: compiler .venv/installed-test
+	@ls -S stan/*.stan tests/stan/*.stan | xargs -P 2 -n 1 $(BIN)/python -c \
+		'import sys, pathlib, relistan.engine.cache as cache; cache.executable(pathlib.Path(sys.argv[1]).resolve())'
 
 test-cluster: compiler .venv/installed-test
 	$(BIN)/pytest -m cluster tests/cluster
