@@ -7,6 +7,7 @@ import pytest
 
 from relistan.bundle import STAN
 from relistan.errors import InputError
+from relistan.storage import write_text
 from relistan.workflow import plan as planning
 from relistan.workflow.launch import find_profile, launch
 from relistan.workflow.ledger import Ledger
@@ -69,8 +70,11 @@ def test_an_unchanged_study_is_not_checked_again(redone, monkeypatch):
 
 
 def test_a_deleted_result_has_the_report_written_again(tmp_path, redone):
-    for name in ("report.html", "figures/curve.png"):
+    plan = planning.Plan.load(tmp_path / "out")
+    for name in ("report.html", "figures/curve.png", *(f"{variant}/posterior.nc" for variant in plan.fits)):
         Ledger(tmp_path / "out").write(name, "ours")
+    for variant in plan.fits:
+        write_text(plan.record_file(tmp_path / "out", variant), "{}")
     redone()
     assert (tmp_path / "out/report.html").exists()
     (tmp_path / "out/figures/curve.png").unlink()

@@ -76,7 +76,8 @@ def test_leukaemia(external):
     for sites in ("independent", "exponential"):
         fit = fitted("lifetimes", patients.assign(**centres), roles, model=model | {"sites": sites})
         assert fit.record.converged
-        assert -means(fit)["coef[age]"] * means(fit)["shape"] == pytest.approx(0.030017, abs=0.002073)
+        # There is no reference with districts, which move this by about one of the plain model's standard errors.
+        assert -means(fit)["coef[age]"] * means(fit)["shape"] == pytest.approx(0.030017, abs=2 * 0.002073)
         assert fit.record.comparison["looic"] < 2 * (5996.727 + 6)  # districts do better than the plain model's AIC
 
 

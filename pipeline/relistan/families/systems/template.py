@@ -27,7 +27,7 @@ SECTIONS = """\
 {units}model:
   # Combine series, parallel and at_least(k, ...). `name = ...` names a subsystem, so that it can have tests.
   structure: {structure}
-  # fault_tree: [tree.xml]  # in place of `structure`: Open-PSA files
+  # For Open-PSA files, replace `structure` with `fault_tree: [tree.xml]`.
 {distribution}
 # The default priors are vague. State what you know of a component in Stan's notation, or by two quantiles.
 priors:
