@@ -39,7 +39,9 @@ def titan() -> Built:
 
     apart = data["distance"] > 0
     omega = pt.exp(-(apart * pt.exp(power * (np.log(data["distance"] + ~apart) - pt.log(extent)))))
-    field = pt.linalg.cholesky(omega + 1e-9 * np.eye(len(apart))) @ pm.Normal("z", shape=(len(apart), 2))
+    # nutpie refuses a start at which any slope is exactly zero, as the sites' are without effects.
+    z = pm.Normal("z", shape=(len(apart), 2), initval=np.random.default_rng(1).normal(0, 0.3, (len(apart), 2)))
+    field = pt.linalg.cholesky(omega + 1e-9 * np.eye(len(apart))) @ z
     field = field - field.mean(axis=0)
     effects = [site_sd[0] * field[:, 0], site_sd[1] * (corr * field[:, 0] + pt.sqrt(1 - corr**2) * field[:, 1])]
     shift = intercept + data["x"] @ slope
