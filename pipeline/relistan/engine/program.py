@@ -113,7 +113,7 @@ class Program:
     def log_prob(self, data: Data, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log density and its gradient at each row of `points`."""
         with self._scratch(data) as folder:
-            if len(points) > 1 and self._scrambles(folder, points.shape[1]):
+            if len(points) > 1 and self._scrambles(folder, points[0]):
                 points = points.ravel().reshape(points.shape, order="F")
             rows = self._evaluate(folder, points)
         return rows[:, 0], rows[:, 1:]
@@ -122,10 +122,10 @@ class Program:
         (folder / "points.json").write_text(json.dumps({"params_r": points.tolist()}))
         return self._call(folder, "log_prob", f"unconstrained_params={folder / 'points.json'}")[1]
 
-    def _scrambles(self, folder: Path, size: int) -> bool:
+    def _scrambles(self, folder: Path, near: np.ndarray) -> bool:
         """CmdStan 2.37 reads the points down the columns and cuts that into rows. Two equal points show who does."""
-        if self.executable not in _SCRAMBLES and size > 1:
-            first, second = self._evaluate(folder, np.tile(np.linspace(0, 0.1, size), (2, 1)))
+        if self.executable not in _SCRAMBLES and len(near) > 1:
+            first, second = self._evaluate(folder, np.tile(near + np.linspace(0, 1e-3, len(near)), (2, 1)))
             _SCRAMBLES[self.executable] = not np.array_equal(first, second, equal_nan=True)
         return _SCRAMBLES.get(self.executable, False)
 
