@@ -2,11 +2,10 @@
 
 import ctypes
 import os
-import subprocess
 from pathlib import Path
 
 from relistan.engine.cache import ensure
-from relistan.engine.toolchain import compiler, cpu
+from relistan.engine.toolchain import compiler, cpu, run_tool
 from relistan.errors import FitError
 from relistan.storage import cache_folder, digest, sha256
 
@@ -18,11 +17,7 @@ def library(source: Path) -> ctypes.CDLL:
     name = f"{source.stem}.so"
 
     def make(folder: Path) -> None:
-        command = [*compiler(), *FLAGS, str(source), "-o", str(folder / name)]
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-        if done.returncode:
-            said = done.stderr.strip()[-2000:] or f"It ended with status {done.returncode}."
-            raise FitError(f"Could not compile {source.name}:\n{said}")
+        run_tool([*compiler(), *FLAGS, source, "-o", folder / name], f"compile {source.name}")
 
     key = digest(sha256(source), FLAGS, os.environ.get("CXX"), cpu())
     built = ensure(cache_folder() / f"{source.stem}-{key}", make) / name

@@ -45,7 +45,7 @@ def cpu() -> str:
     return " | ".join([platform.machine(), *platform.libc_ver(), *(lines or [first])])
 
 
-def _run(command: list[str | Path], doing: str) -> None:
+def run_tool(command: list[str | Path], doing: str) -> None:
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:
         said = (done.stderr or done.stdout).strip() or f"It ended with status {done.returncode}."
@@ -70,21 +70,21 @@ class Wheel:
         return [*compiler(), *FLAGS, f"-I{self.folder / 'include'}"]
 
     def build_runner(self, target: Path) -> None:
-        _run([*self._cxx(), "-c", RUNNER, "-o", target], "compile the runner")
+        run_tool([*self._cxx(), "-c", RUNNER, "-o", target], "compile the runner")
 
     def compile(self, program: Path, folder: Path) -> Path:
         cpp, kernel = folder / f"{program.stem}.cpp", header(program)
         stanc: list[str | Path] = [self.folder / "stanc", "--allow-undefined", f"--include-paths={program.parent}"]
-        _run([*stanc, f"--filename-in-msg={program.name}", f"--o={cpp}", program], f"translate {program.name}")
+        run_tool([*stanc, f"--filename-in-msg={program.name}", f"--o={cpp}", program], f"translate {program.name}")
         include: list[str | Path] = ["-O3", "--param=ggc-min-expand=8", "-include", kernel] if kernel else []
-        _run([*self._cxx(), *include, "-c", cpp, "-o", cpp.with_suffix(".o")], f"compile {program.name}")
+        run_tool([*self._cxx(), *include, "-c", cpp, "-o", cpp.with_suffix(".o")], f"compile {program.name}")
         cpp.unlink()
         return cpp.with_suffix(".o")
 
     def link(self, objects: list[Path], target: Path) -> None:
         # TBB goes beside the executable, which therefore outlives the environment that built it.
         library = shutil.copy(self.folder / "lib/libtbb.so.2", target.parent)
-        _run([*compiler(), *objects, library, "-Wl,-rpath,$ORIGIN", "-lpthread", "-s", "-o", target], "link")
+        run_tool([*compiler(), *objects, library, "-Wl,-rpath,$ORIGIN", "-lpthread", "-s", "-o", target], "link")
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ def _attached_hashes(study: "Study", variant: str) -> list[tuple[str, str]]:
     return [(path.name, sha256(path)) for path in paths if path.is_file()]
 
 
-def _checked(study: "Study", key: str) -> Plan:
+def _checked(study: "Study", key: str, attached: dict[str, list[tuple[str, str]]]) -> Plan:
     """Reads the data and poses every variant, which raises InputError for whatever is wrong."""
     from relistan.families.posing import pose_all, read_data
     from relistan.report.published import read_published
@@ -101,7 +101,6 @@ def _checked(study: "Study", key: str) -> Plan:
     hashes = data_hashes(study)
     posed, notes = pose_all(study, read_data(study))
     read_published(study)
-    attached = {name: _attached_hashes(study, name) for name in posed}
     table_key, fits = digest(__version__, hashes, sorted(study.data.items())), {}
     for name, own in posed.items():
         problem, variant = own.problem, study.variants[name]
@@ -150,12 +149,14 @@ def make_plan(path: Path, folder: Path, fetch: Callable[[Dataset], Path] = locat
     study = load_study(path.resolve())
     published = study.published and study.published.is_file() and sha256(study.published)
     programs = [fingerprint(program) for program in sorted(STAN.glob("*.stan"))]
-    attached = [_attached_hashes(study, name) for name in study.variants]
-    key = digest(__version__, study.path, study.content, data_hashes(study), attached, published, programs)
+    attached = {name: _attached_hashes(study, name) for name in study.variants}
+    key = digest(
+        __version__, study.path, study.content, data_hashes(study), list(attached.values()), published, programs
+    )
     saved = _saved(folder, key)
     if (dataset := _dataset(study)) and not (saved and saved.table_file(folder).exists()):
         fetch(dataset)
-    plan = saved or _checked(study, key)
+    plan = saved or _checked(study, key, attached)
     for name in [*REPORT_FILES, "figures/.any", "tables/.any", *(f"{variant}/posterior.nc" for variant in plan.fits)]:
         Ledger(folder).check(name)
     if not saved:
