@@ -3,36 +3,33 @@
 from __future__ import annotations
 
 import json
-import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relistan.errors import InputError, suggest
-from relistan.study.cells import Cell, CellError, check_size, is_missing, quote, spell, to_cell
-from relistan.study.dates import SECONDS, Reading, parse_date
+from relistan.study.cells import Cell, CellError, check_size, spell, to_cell
+from relistan.study.column import Column
+from relistan.study.date_columns import Blank, read_dates
+from relistan.study.dates import SECONDS
 from relistan.study.dialect import Dialect
 from relistan.study.files import read_grid
-from relistan.study.flags import is_flag, read_flags
+from relistan.study.flags import read_flags
 from relistan.study.header import find_header
+from relistan.study.kinds import Kind, kind_of
 from relistan.study.labels import fold, match_label, merge_spellings
 from relistan.study.layout import arrange, tidy
-from relistan.study.numerals import MARK_NAMES, find_evidence, is_ambiguous, is_number, parse_number, parse_numbers
+from relistan.study.number_columns import decimal_mark, read_numbers
 from relistan.study.totals import refuse_totals
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_LABEL_LENGTH = 200
-
-_UNBOUNDED = {"inf", "+inf", "infinity", "\u221e"}
-_CODE = re.compile(r"0\d+")
-_KIND_SAMPLE = 2000
 
 
 def read_table(path: Path, dialect: Dialect = Dialect(), expected: Sequence[str] = ()) -> Table:  # noqa: B008
@@ -106,24 +103,17 @@ class Table:
 
     def require(self, ok: np.ndarray, column: str, problem: str) -> None:
         """Refuse the first row where `ok` is false, as "found '<cell>', but <problem>"."""
-        bad = np.flatnonzero(~np.asarray(ok, dtype=bool))
-        if bad.size:
-            raise self._error(column, int(bad[0]), problem, more=bad.size - 1)
+        if not np.all(ok):
+            self._column(column).require(ok, problem)
 
     def numbers(
         self, column: str, *, minimum: float | None = None, above: float | None = None, blank: float | None = None
     ) -> np.ndarray:
         """Finite numbers. `blank` is the value of cells that are empty, NA or inf; the bounds do not apply to it."""
-        cells = self._cells(column)
-        mark = self._decimal_mark(column)
-        values = np.array(parse_numbers(cells, mark), dtype=float)
-        absent = np.zeros(len(self), dtype=bool)
-        for index in np.flatnonzero(~np.isfinite(values)):
-            cell = cells[index]
-            absent[index] = blank is not None and (is_missing(cell) or spell(cell).lower() in _UNBOUNDED)
-        ok = np.isfinite(values) | absent
-        if not ok.all():
-            self.require(ok, column, _why_no_number(cells[int(np.argmin(ok))], mark))
+        own = self._column(column)
+        others = (cells for cells in self.cells if cells is not own.cells)
+        values = read_numbers(own, self.decimal or decimal_mark(own, others, self.point_is_usual), blank is not None)
+        absent = np.isnan(values)
         if minimum is not None:
             bound = "cannot be negative" if minimum == 0 else f"must be at least {minimum:g}"
             self.require((values >= minimum) | absent, column, f"the value {bound}. Correct it, or delete the row")
@@ -141,7 +131,7 @@ class Table:
 
     def labels(self, column: str, *, blank: str | None = None) -> np.ndarray:
         """Labels as typed, except that spellings which differ only in case or spaces become the most frequent."""
-        texts = [spell(cell) for cell in self._cells(column)]
+        texts = [spell(cell) for cell in self._column(column).cells]
         lengths = np.fromiter(map(len, texts), dtype=int, count=len(texts))
         if blank is None:
             self.require(lengths > 0, column, "every row needs a label here. Fill it in, or delete the row")
@@ -149,14 +139,14 @@ class Table:
         usual = merge_spellings(Counter(texts))
         if merged := [f"'{text}' as '{label}'" for text, label in usual.items() if text != label]:
             more = f", and {len(merged) - 5:,} more" if len(merged) > 5 else ""
-            self._note(column, f"read {', '.join(merged[:5])}{more}.")
+            self._column(column).note(f"read {', '.join(merged[:5])}{more}.")
         if blank is not None:
             usual[""] = match_label(blank, usual.values()) or blank
         return np.array([usual[text] for text in texts], dtype=str)
 
     def flags(self, column: str, *, censored: str | None = None) -> np.ndarray:
         """True where the item failed. `censored` names the survivors' label; "" says that they are left blank."""
-        texts = [spell(cell) for cell in self._cells(column)]
+        texts = [spell(cell) for cell in self._column(column).cells]
         if censored != "":
             problem = 'every row needs a status. Fill it in, or set `censored: ""` under `data` if blanks survived'
             self.require(np.array([text != "" for text in texts]), column, problem)
@@ -165,16 +155,14 @@ class Table:
             failed = read_flags(labels, self.resolve(column), None if censored is None else str(censored))
         except CellError as error:
             index = texts.index(spell(error.cell))
-            raise self._error(column, index, error.problem, more=texts.count(texts[index]) - 1) from None
+            raise self._column(column).error(index, error.problem, more=texts.count(texts[index]) - 1) from None
         return np.array([failed[text] for text in texts], dtype=bool)
 
-    def dates(self, column: str, *, blank: np.datetime64 | str | None = None) -> np.ndarray:
+    def dates(self, column: str, *, blank: Blank = None) -> np.ndarray:
         """Dates as datetime64. `blank` is the date of empty cells, and may be "NaT"."""
-        return self._dates({column: blank})[0]
+        return read_dates({self._column(column): blank}, self.date_order)[0]
 
-    def durations(
-        self, start: str, end: str, unit: str = "days", *, blank: np.datetime64 | str | None = None
-    ) -> np.ndarray:
+    def durations(self, start: str, end: str, unit: str = "days", *, blank: Blank = None) -> np.ndarray:
         """The time from `start` to `end`. `blank` is the date of empty ends, such as the day of the export."""
         seconds = SECONDS.get(unit.strip().lower().removesuffix("s"))
         if seconds is None:
@@ -183,14 +171,13 @@ class Table:
             )
         if self._position(start) == self._position(end):
             raise InputError(f"{self.name}: column '{self.resolve(end)}' is both the start and the end. Name two.")
-        first, last = self._dates({start: None, end: blank})
+        first, last = read_dates({self._column(start): None, self._column(end): blank}, self.date_order)
         self.require(~(last < first), end, f"that is before the start in '{self.resolve(start)}'. Correct one of them")
         return (last - first) / np.timedelta64(seconds, "s")
 
-    def kind(self, column: str) -> Literal["number", "date", "flag", "label"]:
-        """A guess at what a column holds. A few stray cells do not change it, so that reading can name their rows."""
+    def kind(self, column: str) -> Kind:
         positions = self._positions(column)
-        return _kind(self.cells[positions[0]]) if positions else "label"
+        return kind_of(self.cells[positions[0]]) if positions else "label"
 
     def _positions(self, column: str) -> list[int]:
         # An exact match comes first, because T and t may well be temperature and time.
@@ -207,151 +194,6 @@ class Table:
             raise InputError(f"{self.name} has {len(positions)} columns named '{column}'. Rename all but one of them.")
         return positions[0]
 
-    def _cells(self, column: str) -> list[Cell]:
-        return self.cells[self._position(column)]
-
-    def _error(self, column: str, index: int, problem: str, more: int = 0) -> InputError:
-        cell = self._cells(column)[index]
-        found = "an empty cell" if cell == "" else quote(cell)
-        others = f" {more:,} more {'row has' if more == 1 else 'rows have'} this problem." if more else ""
-        place = f"{self.name}, row {self.rows[index]}, column '{self.resolve(column)}'"
-        return InputError(f"{place}: found {found}, but {problem.rstrip('.')}.{others}")
-
-    def _note(self, column: str, text: str) -> None:
-        self.note(f"Column '{self.resolve(column)}': {text}")
-
-    def _decimal_mark(self, column: str) -> str:
-        if self.decimal:
-            return self.decimal
-        cells = self._cells(column)
-        evidence = find_evidence(cells)
-        if len(evidence) == 2:
-            first, second = sorted(cells.index(cell) for cell in evidence.values())
-            problem = f"row {self.rows[first]} has {quote(cells[first])}. Use one decimal mark in the whole column"
-            raise self._error(column, second, problem)
-        for mark, proof in evidence.items():
-            # One slip such as 2,5 among 1.234 and 2.345 multiplies them by a thousand, so say what was done.
-            if grouped := next((cell for cell in cells if mark not in str(cell) and is_ambiguous(cell)), None):
-                reason = f"as row {self.rows[cells.index(proof)]} has {quote(proof)}"
-                self._note(column, f"read {quote(grouped)} as {_reading(grouped, mark)}, {reason}.")
-            return mark
-        doubtful = [cell for cell in dict.fromkeys(cells) if is_ambiguous(cell)]
-        if not doubtful:
-            return "."
-        example = doubtful[0]
-        marks = {
-            mark
-            for other in self.cells
-            if other is not cells and _kind(other) == "number"
-            for mark in find_evidence(other)
-        }
-        commas = [cell for cell in doubtful if "," in spell(cell)]
-        if marks == {"."} and self.point_is_usual and not commas:
-            return "."
-        if len(marks) == 1:
-            mark, reason = marks.pop(), "as other columns have a decimal {}"
-        elif not marks and self.point_is_usual and not commas:
-            mark, reason = ".", "with a decimal {}"
-        else:
-            example = (commas or doubtful)[0]
-            raise self._error(
-                column,
-                cells.index(example),
-                f"that may be {_reading(example, '.')} or {_reading(example, ',')}. Under `data`, "
-                'set `decimal: "."` for the first or `decimal: ","` for the second',
-            )
-        reason = reason.format(MARK_NAMES[mark])
-        self._note(column, f"read {quote(example)} as {_reading(example, mark)}, {reason}. If not, set `decimal`.")
-        return mark
-
-    def _dates(self, blanks: dict[str, np.datetime64 | str | None]) -> list[np.ndarray]:
-        """Several columns of dates, read with one order of day and month."""
-        readings: dict[tuple[str, Cell], Reading] = {}
-        for column, blank in blanks.items():
-            cells = self._cells(column)
-            parsed = {cell: parse_date(cell) for cell in dict.fromkeys(cells)}
-            ok = [parsed[cell] is not None or (blank is not None and is_missing(cell)) for cell in cells]
-            if not all(ok):
-                self.require(np.array(ok), column, _why_no_date(cells[ok.index(False)]))
-            readings |= {(column, cell): reading for cell, reading in parsed.items() if reading is not None}
-        if len(zones := {reading.zoned: place for place, reading in readings.items()}) == 2:
-            column, cell = zones[False]
-            problem = f"{quote(zones[True][1])} has a time zone. Give a zone with every date, or with none"
-            raise self._error(column, self._cells(column).index(cell), problem)
-        order = self.date_order or self._settle_order(readings)
-        results = []
-        for column, blank in blanks.items():
-            cells = self._cells(column)
-            instants = [getattr(readings[column, cell], order) if (column, cell) in readings else 0 for cell in cells]
-            problem = f"that is no date with `dates: {order}`. Correct the cell, or that key under `data`"
-            self.require(np.array([instant is not None for instant in instants]), column, problem)
-            values = np.array(instants, dtype=np.int64).astype("datetime64[us]")
-            if blank is not None:
-                values[[is_missing(cell) for cell in cells]] = np.array(blank, dtype=values.dtype)
-            results.append(values)
-        return results
-
-    def _settle_order(self, readings: dict[tuple[str, Cell], Reading]) -> str:
-        evidence: dict[str, tuple[str, Cell]] = {}
-        doubtful = []
-        for place, reading in readings.items():
-            if reading.day_first is None or reading.month_first is None:
-                evidence.setdefault("day_first" if reading.month_first is None else "month_first", place)
-            elif reading.day_first != reading.month_first:
-                doubtful.append(place)
-        if len(evidence) == 2:
-            (order, (_, other)), (_, (column, cell)) = evidence.items()
-            problem = f"{quote(other)} has the {order.replace('_', ' ')}. Write all the dates in one order"
-            raise self._error(column, self._cells(column).index(cell), problem)
-        if not doubtful:
-            return next(iter(evidence), "day_first")
-        column, cell = doubtful[0]
-        if evidence:
-            ((order, (_, other)),) = evidence.items()
-            self._note(column, f"read dates with the {order.replace('_', ' ')}, as in {quote(other)}.")
-            return order
-        if all(readings[place].dotted for place in doubtful):
-            self._note(column, f"read {quote(cell)} as day.month.year. If not, set `dates: month_first`.")
-            return "day_first"
-        problem = "the day or the month may come first. Under `data`, set `dates: day_first` or `dates: month_first`"
-        raise self._error(column, self._cells(column).index(cell), problem)
-
-
-def _reading(cell: Cell, mark: str) -> str:
-    return spell(parse_number(cell, mark) or 0)
-
-
-def _why_no_number(cell: Cell, mark: str) -> str:
-    if cell == "":
-        return "a number is needed here. Fill it in, or delete the row"
-    if spell(cell).startswith("="):
-        return "the formula has no saved result. Open the file in a spreadsheet and save it again"
-    if parse_number(cell, mark) in (math.inf, -math.inf):
-        return "a finite number is needed here. Correct it, or delete the row"
-    if is_number(cell):
-        return f"the decimal mark is a {MARK_NAMES[mark]}. Correct the cell, or `decimal` under `data`"
-    return "a number is needed here. Write it without units or remarks, or delete the row"
-
-
-def _why_no_date(cell: Cell) -> str:
-    if is_number(cell):
-        return "a date is needed here. If this is a spreadsheet's day number, format the column as dates and save it"
-    return "a date is needed here. Write it like 2024-03-31 or 2024-03-31 14:30"
-
-
-def _kind(cells: list[Cell]) -> Literal["number", "date", "flag", "label"]:
-    counts = Counter(cells)
-    present = [cell for cell in counts if not is_missing(cell)]
-    if not present:
-        return "label"
-    if len(present) <= 20 and all(is_flag(spell(cell)) for cell in present):
-        return "flag"
-    # One code among many numbers is a slip; but serial numbers from 001 to 999 are one tenth codes.
-    codes = [cell for cell in present if isinstance(cell, str) and _CODE.fullmatch(cell)]
-    if codes and (20 * len(codes) >= len(present) or len({len(spell(cell)) for cell in present}) == 1):
-        return "label"
-    sample = present[:: len(present) // _KIND_SAMPLE + 1]
-    half = sum(counts[cell] for cell in sample) / 2
-    if sum(counts[cell] for cell in sample if is_number(cell)) > half:
-        return "number"
-    return "date" if sum(counts[cell] for cell in sample if parse_date(cell)) > half else "label"
+    def _column(self, column: str) -> Column:
+        position = self._position(column)
+        return Column(self.name, self.columns[position], self.cells[position], self.rows, self.note)
