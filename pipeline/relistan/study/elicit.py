@@ -5,12 +5,18 @@ import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from relistan.errors import InputError, suggest
 from relistan.study.priors import DISTRIBUTIONS, POSITIVE, Prior, number
 
 Pair = tuple[float, float]
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # half a second, which most studies need not spend
+
+    return brentq(function, low, high)
 
 
 def _beta(mean: float, sd: float) -> Pair:
@@ -29,7 +35,7 @@ def _weibull(mean: float, sd: float) -> Pair:
     def excess(shape: float) -> float:
         return special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape) - math.log1p((sd / mean) ** 2)
 
-    shape = optimize.brentq(excess, 0.01, 1e6)
+    shape = _root(excess, 0.01, 1e6)
     return shape, mean / special.gamma(1 + 1 / shape)
 
 
@@ -50,11 +56,11 @@ def _from_quantiles(name: str, p: np.ndarray, x: np.ndarray, df: float = 1) -> t
     if name in ("gamma", "inv_gamma"):
         p, x = (p, x) if name == "gamma" else (1 - p, 1 / x)
         with np.errstate(all="ignore"):
-            shape = optimize.brentq(lambda a: np.diff(np.log(special.gammaincinv(a, p) / x))[0], 0.01, 1e12)
+            shape = _root(lambda a: np.diff(np.log(special.gammaincinv(a, p) / x))[0], 0.01, 1e12)
         return shape, special.gammaincinv(shape, p[0]) / x[0]
     if name == "beta":
         # The b that meets the first quantile rises with a, and the second quantile's probability with both.
-        a = optimize.brentq(lambda a: special.betainc(a, special.btdtrib(a, p[0], x[0]), x[1]) - p[1], 1e-3, 1e8)
+        a = _root(lambda a: special.betainc(a, special.btdtrib(a, p[0], x[0]), x[1]) - p[1], 1e-3, 1e8)
         return a, special.btdtrib(a, p[0], x[0])
     standard = {"uniform": p, "reciprocal": p, "weibull": np.log(-np.log1p(-p))}
     standard |= dict.fromkeys(("cauchy", "student_t"), special.stdtrit(df, p))

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from relistan.errors import InputError, suggest
+from relistan.study.distributions import Law, beta, gamma, inverse_gamma, lognormal, normal, student_t, uniform, weibull
 
 INF = math.inf
 
@@ -21,25 +21,25 @@ class Distribution:
 
     kind: int
     arguments: tuple[str, ...]
-    scipy: Callable[..., Any] | None
+    law: Callable[..., Law] | None
     to_stan: Callable[..., tuple[float, ...]] = lambda *arguments: arguments
 
 
 DISTRIBUTIONS = {
     "flat": Distribution(0, (), None),
     "fixed": Distribution(0, ("value",), None),
-    "uniform": Distribution(0, ("lower", "upper"), lambda a, b: stats.uniform(a, b - a)),
+    "uniform": Distribution(0, ("lower", "upper"), lambda a, b: uniform().placed(a, b - a)),
     "reciprocal": Distribution(1, (), None),
-    "normal": Distribution(2, ("mean", "sd"), stats.norm),
-    "lognormal": Distribution(3, ("meanlog", "sdlog"), lambda m, s: stats.lognorm(s, scale=np.exp(m))),
-    "gamma": Distribution(4, ("shape", "rate"), lambda a, b: stats.gamma(a, scale=1 / b)),
-    "exponential": Distribution(4, ("rate",), lambda b: stats.expon(scale=1 / b), lambda b: (1, b)),
-    "inv_gamma": Distribution(5, ("shape", "scale"), lambda a, b: stats.invgamma(a, scale=b)),
-    "weibull": Distribution(6, ("shape", "scale"), lambda a, b: stats.weibull_min(a, scale=b)),
-    "beta": Distribution(7, ("a", "b"), stats.beta, lambda a, b: (a, b, 0, 1)),
-    "scaled_beta": Distribution(7, ("a", "b", "lower", "upper"), lambda a, b, lo, hi: stats.beta(a, b, lo, hi - lo)),
-    "student_t": Distribution(8, ("df", "location", "scale"), stats.t),
-    "cauchy": Distribution(8, ("location", "scale"), stats.cauchy, lambda m, s: (1, m, s)),
+    "normal": Distribution(2, ("mean", "sd"), normal().placed),
+    "lognormal": Distribution(3, ("meanlog", "sdlog"), lambda m, s: lognormal(s).placed(scale=np.exp(m))),
+    "gamma": Distribution(4, ("shape", "rate"), lambda a, b: gamma(a).placed(scale=1 / b)),
+    "exponential": Distribution(4, ("rate",), lambda b: gamma(1).placed(scale=1 / b), lambda b: (1, b)),
+    "inv_gamma": Distribution(5, ("shape", "scale"), lambda a, b: inverse_gamma(a).placed(scale=b)),
+    "weibull": Distribution(6, ("shape", "scale"), lambda a, b: weibull(a).placed(scale=b)),
+    "beta": Distribution(7, ("a", "b"), beta, lambda a, b: (a, b, 0, 1)),
+    "scaled_beta": Distribution(7, ("a", "b", "lower", "upper"), lambda a, b, lo, hi: beta(a, b).placed(lo, hi - lo)),
+    "student_t": Distribution(8, ("df", "location", "scale"), lambda df, m, s: student_t(df).placed(m, s)),
+    "cauchy": Distribution(8, ("location", "scale"), student_t(1).placed, lambda m, s: (1, m, s)),
 }
 POSITIVE = {"sd", "sdlog", "shape", "rate", "scale", "a", "b", "df"}
 NOTATION = re.compile(r"(\w+)\s*(?:\(([^()]*)\))?\s*(?:t\s*\[([^,\]]*),([^,\]]*)\])?")
@@ -68,9 +68,9 @@ class Prior:
         if not (given.get("lower", -INF) < given.get("upper", INF) and self.low < self.high):
             raise InputError("the lower bound must be below the upper bound.")
 
-    @cached_property
+    @property
     def _law(self) -> Any:
-        make = DISTRIBUTIONS[self.name].scipy
+        make = DISTRIBUTIONS[self.name].law
         return make(*self.args) if make else None
 
     @property
