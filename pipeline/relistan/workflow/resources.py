@@ -49,5 +49,5 @@ def threads(fit: FitPlan, workflow: Any, pending_seconds: float) -> int:
 
 
 def priority(fit: FitPlan, was_killed: bool) -> int:
-    """Long fits go first, so that no core idles at the end. A killed fit may end its group, so it goes last."""
+    """Long fits go first, so that no core idles at the end. A group stops at a killed fit, so that one goes last."""
     return 0 if was_killed and is_short(fit) else min(round(seconds(fit)), FIRST - 1)
