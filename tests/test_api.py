@@ -11,7 +11,7 @@ import xarray as xr
 from scipy import special, stats
 
 import relistan
-from relistan import api
+from relistan import api, families
 
 FRAME = pd.DataFrame({"hours": [120.0, 340, 560, 800, 800], "failed": [True, True, True, False, False]})
 ROLES = {"time": "hours", "failed": "failed"}
@@ -89,6 +89,7 @@ def test_unsound_variants_warn_and_the_rest_are_returned(monkeypatch):
         ("t.csv", ROLES, "takes a pandas DataFrame"),
         (FRAME, {"time": "hours", "faild": "failed"}, "Did you mean 'failed'"),
         (FRAME, ROLES | {"prior": {"shape": 1}}, "Did you mean 'priors'"),
+        (FRAME, ROLES | {"sensitivity": {"other": {"shape": 1}}}, "Put it in a study file"),
         (FRAME, {"time": "hour"}, "the data frame has no column 'hour'"),
         (FRAME, {"time": "hours", "data": ROLES}, "both as a keyword"),
         (FRAME, ROLES | {"priors": {"shape": -1}}, r"relistan\.fit: key 'priors\.shape'"),
@@ -98,3 +99,11 @@ def test_unsound_variants_warn_and_the_rest_are_returned(monkeypatch):
 def test_bad_input_is_explained(frame, keywords, message):
     with pytest.raises(relistan.InputError, match=message):
         relistan.fit(frame, family="lifetimes", **keywords)
+
+
+@pytest.mark.parametrize("family", families.NAMES)
+def test_every_role_is_a_keyword_however_like_a_section_it_is(family):
+    for role in families.load(family).roles.model_fields:
+        with pytest.raises(relistan.InputError) as refused:
+            relistan.fit(FRAME, family, **{role: "absent"})
+        assert "has no keyword" not in str(refused.value)

@@ -17,13 +17,14 @@ from relistan.bundle import STAN
 from relistan.commands.summary import cautions, summary, unsound
 from relistan.engine.cache import executable, is_built
 from relistan.errors import FitError, InputError
-from relistan.families.posing import Posed, pose_all, read_data, roles_of
+from relistan.families.posing import Posed, family_of, pose_all, read_data, roles_of
 from relistan.families.results import Fitted, Results
 from relistan.fitting.variant import fit_variant, to_tree
 from relistan.report import tables
 from relistan.report.published import read_published
 from relistan.report.scorecard import scorecard
 from relistan.study.load import Study, to_study
+from relistan.study.schema import StudyFile
 from relistan.study.table import Table
 
 Section = Mapping[str, Any] | None
@@ -118,12 +119,15 @@ def _study(family: str, has_frame: bool, data: Section, roles: dict[str, Any], *
         raise InputError("relistan.fit: `data` names the columns' roles, as in data={'time': 'hours'}.")
     if twice := sorted(roles.keys() & data.keys()):
         raise InputError(f"relistan.fit: '{twice[0]}' is given both as a keyword and in `data`. Keep one.")
-    for keyword in roles:
-        if nearest := get_close_matches(keyword, sections, n=1, cutoff=0.85):
-            raise InputError(f"relistan.fit has no keyword '{keyword}'. Did you mean '{nearest[0]}'?")
     source = {**data, **roles} | ({"file": FRAME, "dataset": None} if has_frame else {})
     content = {"format": 1, "family": family, "title": f"A {family} fit", "data": source, **sections}
-    return to_study(_as_typed(content), Path("relistan.fit"))
+    study = to_study(_as_typed(content), Path("relistan.fit"))
+    for keyword in sorted(roles.keys() - family_of(study).roles.model_fields.keys()):  # `unit` is no slip for `units`
+        if keyword in StudyFile.model_fields:
+            raise InputError(f"relistan.fit has no keyword '{keyword}'. Put it in a study file, for relistan.run.")
+        if nearest := get_close_matches(keyword, sections, n=1, cutoff=0.85):
+            raise InputError(f"relistan.fit has no keyword '{keyword}'. Did you mean '{nearest[0]}'?")
+    return study
 
 
 def _fit_all(study: Study, posed: dict[str, Posed], cores: int) -> tuple[dict[str, Record], dict[str, xr.DataTree]]:
