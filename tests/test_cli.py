@@ -63,6 +63,7 @@ def test_version_and_help():
         (["check"], "relistan new"),
         (["new", "lifetime"], "Did you mean 'lifetimes'?"),
         (["new", "rates", "gone.csv"], "no such file"),
+        (["new", "rates", "--sheet", "B"], "no workbook was given"),
         (["replicate", "pcv"], "Did you mean 'pvc'?"),
     ],
 )
@@ -105,6 +106,11 @@ def test_doctor_names_what_is_missing(monkeypatch, tmp_path):
     monkeypatch.setenv("CXX", "no-such-compiler")
     monkeypatch.setenv("RELISTAN_CACHE", str(tmp_path / "file/cache"))
     assert re.search(r"needs a C\+\+ compiler.*RELISTAN_CACHE", call("doctor", status=1))
+
+
+def test_doctor_says_where_the_cluster_profile_is():
+    assert f"SLURM profile {bundle.ROOT / 'profiles/slurm'} " in call("doctor")
+    assert (bundle.ROOT / "profiles/slurm/config.yaml").is_file()
 
 
 @pytest.mark.parametrize(
@@ -234,6 +240,18 @@ def test_a_doubtful_guess_is_left_open_and_stops_a_run(family, table, key):
     assert found[key] == "FILL_IN"
     assert f"data.{key}:" in said
     assert "still says FILL_IN" in call("run", status=2)
+
+
+@pytest.mark.parametrize(
+    ("family", "table", "key"),
+    [
+        ("autopsy", "hours,dead|5,a + b|7,a + b", "structure"),
+        ("degradation", "unit,hours,wear|a,0,1|a,5,2|b,0,1|b,5,3", "threshold"),
+    ],
+)
+def test_what_no_table_tells_is_left_open_and_stops_a_run(family, table, key):
+    assert f"replace FILL_IN in study.yaml - model.{key}: give the" in new(family, table)[0]
+    assert f"key 'model.{key}' still says FILL_IN" in call("run", status=2)
 
 
 def test_a_bare_list_of_times_is_all_failures_and_says_so():

@@ -5,7 +5,7 @@ import platform
 import shlex
 import shutil
 
-from relistan.bundle import PACKAGE, STAN
+from relistan.bundle import PACKAGE, ROOT, STAN
 from relistan.commands.terminal import aligned, listed, say
 from relistan.engine.cache import is_built
 from relistan.engine.toolchain import compiler, find_toolchain
@@ -43,5 +43,6 @@ def doctor() -> bool:
         rows[program.name] = "compiled" if is_built(program) else "not compiled yet; its first run does that"
     rows["RELISTAN_DATA"] = os.environ.get("RELISTAN_DATA") or "not set; only some bundled studies look there"
     rows["SLURM"] = shutil.which("sbatch") or "no sbatch on the PATH; only a cluster needs it"
+    rows["SLURM profile"] = str(ROOT / "profiles/slurm")
     say(*aligned(list(rows.items())), *(listed("To put right", missing.values()) or ["", "Nothing is missing."]))
     return not missing

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import yaml
@@ -44,13 +44,25 @@ def _comment(text: str, indent: str = "") -> list[str]:
     return [f"{indent}# {line}" for line in textwrap.wrap("".join(c if c.isprintable() else " " for c in text), 110)]
 
 
+@dataclass(frozen=True)
+class Example:
+    """A family's made-up study. It is drafted like any other, but with nothing left to fill in."""
+
+    title: str
+    rows: Sequence[str] = ()  # of its CSV file, if it has one
+    known: Mapping[str, str] = field(default_factory=dict)  # by key, the YAML for what no table tells
+
+
 @dataclass
 class Draft:
     table: Table
+    file: str = ""  # as the study will name it; empty if there is no table
+    known: Mapping[str, str] = field(default_factory=dict)  # an example's
     data: dict[str, tuple[str, str]] = field(default_factory=dict)  # each key's value, and the reason for it
     doubts: list[str] = field(default_factory=list)  # guesses that the user should check
     offers: list[str] = field(default_factory=list)  # lines for `data` that are written as comments
     unit: str = ""  # of time or exposure
+    _open_in_model: dict[str, str] = field(default_factory=dict)
     _taken: list[str] = field(default_factory=list)
 
     def unused(self) -> list[str]:
@@ -104,13 +116,23 @@ class Draft:
         self.ask_for(role, f"name the column with {why}.", candidates or self.unused())
         return None
 
-    def open_keys(self) -> dict[str, str]:
-        return {key: why for key, (value, why) in self.data.items() if value == FILL_IN}
+    def model_entry(self, key: str, what: str) -> str:
+        """The lines under `model` for a key that is needed, and that no table tells."""
+        if key not in self.known:
+            self._open_in_model[f"model.{key}"] = f"give {what}."
+        return "\n".join([*_comment(f"{what[0].upper()}{what[1:]}.", "  "), f"  {key}: {self.known.get(key, FILL_IN)}"])
 
-    def text(self, head: Mapping[str, str], file: str, sections: str) -> str:
-        lines = ["# `relistan check` shows how this study is read, and `relistan run` fits it."]
+    def units(self, kind: str = "time", remark: str = "a label for the report") -> str:
+        return f"units:\n  {'' if self.unit else '# '}{kind}: {self.unit or 'hours'}  # {remark}"
+
+    def open_keys(self) -> dict[str, str]:
+        """What the user must fill in, by its path in the study."""
+        return {f"data.{key}": why for key, (value, why) in self.data.items() if value == FILL_IN} | self._open_in_model
+
+    def text(self, head: Mapping[str, str], sections: str) -> str:
+        lines = ["# `relistan check` shows how this study is read, and `relistan run` writes its report."]
         lines += [f"{key}: {quoted(value)}" for key, value in head.items()]
-        lines += ["", "data:  # role: column", f"  file: {quoted(file)}"]
+        lines += ["", "data:  # role: column", f"  file: {quoted(self.file)}"] if self.file else []
         for key, (value, why) in self.data.items():
             entry, comment = f"  {key}: {quoted(value)}", _comment(why)
             is_short = len(comment) == 1 and value != FILL_IN

@@ -22,7 +22,7 @@ CURLY_QUOTES = re.compile(
     r"(?=\s*(?:[,:\]}#]|$))",
     re.M,
 )
-FILL_IN = "FILL_IN"  # what `relistan new` writes for a key of `data` that it cannot guess
+FILL_IN = "FILL_IN"  # what `relistan new` writes for a key that it cannot guess
 ATTACHING = ("fault_tree", "earlier")  # the keys of `model` that name files
 YAML_TAG = "tag:yaml.org,2002:"
 
@@ -178,8 +178,9 @@ def to_study(content: Any, path: Path) -> Study:
     title = file.title or path.resolve().parent.name
     published = _beside(path, file.published) if file.published else None
     data = _keys("data", file.data, place)
-    if open_keys := [key for key, value in data.items() if value == FILL_IN]:
-        raise InputError(f"{place}data.{open_keys[0]}' still says {FILL_IN}. The comment above it says what to put.")
+    for section, keys in (("data", data), ("model", file.model)):
+        for key in (key for key, value in keys.items() if value == FILL_IN):
+            raise InputError(f"{place}{section}.{key}' still says {FILL_IN}. The comment above it says what to put.")
     return Study(
         path, content, file.family, title, file.label, file.note, data, file.units, variants, published, own_keys
     )

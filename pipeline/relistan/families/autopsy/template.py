@@ -3,24 +3,22 @@
 import math
 import random
 
-from relistan.study.draft import Draft
+from relistan.study.draft import Draft, Example
 from relistan.study.guesses import guess_status, time_columns, unit_of
-from relistan.study.load import FILL_IN
 
-EXAMPLE_TITLE = "Pump skids: a controller and two redundant pumps"
-EXAMPLE_STRUCTURE = "series(controller, pumps = parallel(pump_a, pump_b))"
 SYSTEM = "system|unit|serial|skid|machine|asset|id"
 COMPONENT = "component|part|item|module"
 DEAD = "dead|autopsy|findings?|components|parts|found"
 LOWER, UPPER = "lower|low|left|from|after|min", "upper|high|right|to|before|by|max"
+STRUCTURE = (
+    "the structure, in the table's names for the components, as in series(a, parallel(b, c), at_least(2, d, e, f))"
+)
 
 SECTIONS = """\
-units:
-  {unit}  # a label for the report
+{units}
 
 model:
-  # When the system works, in the table's names for its components: series(a, parallel(b, c), at_least(2, d, e, f))
-  structure: {structure}
+{structure}
   # prior_mean_life: {{q10: 1000, q90: 10000}}  # what you know of the system's MTBF; it sets the components' priors
 
 ask:
@@ -34,7 +32,7 @@ ask:
 """
 
 
-def example() -> str:
+def example() -> Example:
     """Made up: exponential lives with means of 9,000, 2,000 and 3,000 hours, watched for 1,500 to 5,000 hours."""
     uniform, lines = random.Random(1).random, ["Skid,Hours,Status,Dead components"]
     for skid in range(1, 31):
@@ -43,7 +41,11 @@ def example() -> str:
         life, end = min(lives["controller"], max(lives["pump_a"], lives["pump_b"])), 1500 + 3500 * uniform()
         dead = " + ".join(name for name, own in lives.items() if own <= min(life, end))
         lines.append(f"S{skid},{min(life, end):.1f},{'failed' if life <= end else 'running'},{dead}")
-    return "\n".join(lines) + "\n"
+    return Example(
+        "Pump skids: a controller and two redundant pumps",
+        lines,
+        {"structure": "series(controller, pumps = parallel(pump_a, pump_b))"},
+    )
 
 
 def _by_component(draft: Draft) -> str | None:
@@ -68,9 +70,7 @@ def guess(draft: Draft) -> str:
     """Fills in the draft's roles, and returns the sections that follow `data`. No table reveals its structure."""
     time = (_by_component if draft.find(LOWER) and draft.find(UPPER) else _by_system)(draft)
     draft.unit = unit_of(time or "")
-    rows = [draft.table.columns, *zip(*draft.table.cells, strict=True)]
-    is_example = [",".join(map(str, row)) for row in rows] == example().splitlines()
     return SECTIONS.format(
-        unit=f"time: {draft.unit}" if draft.unit else "# time: hours",
-        structure=EXAMPLE_STRUCTURE if is_example else FILL_IN,
+        units=draft.units(),
+        structure=draft.model_entry("structure", STRUCTURE),
     )

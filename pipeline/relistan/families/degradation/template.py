@@ -4,23 +4,20 @@ import math
 import random
 from statistics import NormalDist
 
-from relistan.study.draft import FEW, Draft
+from relistan.study.draft import FEW, Draft, Example
 from relistan.study.guesses import time_columns, unit_of
 
-EXAMPLE_TITLE = "Wear of twelve brake pads"
-EXAMPLE_KEYS = {"threshold": "threshold: 3", "reliability": "reliability: [60]"}
 UNIT = "unit|specimen|serial|sample|device|item|part|id|name"
 READING = "readings?|values?|measurements?|measured|wear|loss|drift|crack|length|depth|thickness|strength|resistance"
 STRESS = "celsius|temp|temperature|volts?|voltage|humidity|load|stress|current|pressure"
 
 SECTIONS = """\
-units:
-  {unit}  # a label for the report
+{units}
 
 model:
-  {threshold}  # the reading at which a unit fails
+{threshold}
   # path: linear  # by default; or exponential, power, logistic or paris
-  # formula: {formula}  # what speeds the paths up or slows them down
+  # formula: arrhenius(celsius)  # what speeds the paths up or slows them down
 
 # The default priors are weak. State what you know in Stan's notation, or by two quantiles.
 priors:
@@ -32,7 +29,7 @@ ask:
 """
 
 
-def example() -> str:
+def example() -> Example:
     """Made up: 12 mm pads that lose about 0.12 mm per thousand km, with a log sd of 0.2, read to within 0.1 mm."""
     uniform, lines = random.Random(1).random, ["Unit,Thousand km,Thickness (mm)"]
 
@@ -42,7 +39,7 @@ def example() -> str:
     for pad in "ABCDEFGHIJKL":
         start, rate = normal(12, 0.3), 0.12 * math.exp(normal(0, 0.2))
         lines += [f"{pad},{km},{normal(start - rate * km, 0.1):.2f}" for km in range(0, 50, 8)]
-    return "\n".join(lines) + "\n"
+    return Example("Wear of twelve brake pads", lines, {"threshold": "3", "reliability": "[60]"})
 
 
 def _guess_unit(draft: Draft) -> None:
@@ -56,7 +53,7 @@ def _guess_unit(draft: Draft) -> None:
         draft.doubts.append("No column names the units, so each reading is taken to have destroyed a unit of its own.")
 
 
-def guess(draft: Draft, threshold: str = "# threshold: 10", reliability: str = "# reliability: [1000]") -> str:
+def guess(draft: Draft) -> str:
     """Fills in the draft's roles, and returns the sections that follow `data`. No table gives away its threshold."""
     draft.unit = unit_of(draft.choose("time", time_columns(draft), "the unit's age at the reading") or "")
     _guess_unit(draft)
@@ -65,9 +62,9 @@ def guess(draft: Draft, threshold: str = "# threshold: 10", reliability: str = "
     draft.choose("reading", draft.find(READING, ["number"]) or numeric, "the reading")
     if stresses:
         draft.doubts.append(f"If {' or '.join(stresses)} speeds the paths up, name it in `model.formula`.")
+    times = draft.known.get("reliability")
     return SECTIONS.format(
-        unit=f"time: {draft.unit}" if draft.unit else "# time: hours",
-        threshold=threshold,
-        formula="arrhenius(celsius)",
-        reliability=reliability,
+        units=draft.units(),
+        threshold=draft.model_entry("threshold", "the reading at which a unit fails"),
+        reliability=f"reliability: {times}" if times else "# reliability: [1000]",
     )

@@ -9,10 +9,9 @@ from relistan.errors import InputError
 from relistan.families.lifetimes.options import Roles
 from relistan.families.lifetimes.records import MAX_MODES, SURVIVED, Lives, read_lives
 from relistan.study.cells import is_missing
-from relistan.study.draft import NUMBER, Draft, quoted, round_down
+from relistan.study.draft import NUMBER, Draft, Example, quoted, round_down
 from relistan.study.guesses import assume_all_failed, guess_status, is_survivor, time_columns, unit_of
 
-EXAMPLE_TITLE = "Cooling fans"
 LOWER, UPPER = "lower|left|last (ok|good|working)", "upper|right|found failed"
 ENTRY = r"entry|entered|truncat\w*"
 START = r"start\w*|ship\w*|install\w*|sold|sales?|purchase\w*|deliver\w*|in service|commission\w*|begin"
@@ -23,8 +22,7 @@ MODE = "^((failure|fail|fault|root) )?(mode|cause)( of failure)?$|^(failure|faul
 ONLY_FAILURES = "If other items are still running, add them: without them, lives come out too short."
 
 SECTIONS = """\
-units:
-  {unit}
+{units}
 
 model:
   # formula: "supplier + `rated load`"  # covariates; a name with spaces goes in backticks
@@ -48,13 +46,13 @@ variants:
 """
 
 
-def example() -> str:
+def example() -> Example:
     """Made up: 120 fans with Weibull lives of shape 2 and scale 12,000 hours, seen after 1,000 to 9,000 hours."""
     uniform, lines = random.Random(1).random, ["Serial No,Hours in service,Status"]
     for number in range(1, 121):
         life, age = 12_000 * math.sqrt(-math.log(uniform())), 1000 + 8000 * uniform()
         lines.append(f"FAN-{number:03},{min(life, age):.0f},{'failed' if life < age else 'running'}")
-    return "\n".join(lines) + "\n"
+    return Example("Cooling fans", lines)
 
 
 def _guess_dates(draft: Draft, starts: list[str]) -> None:
@@ -153,7 +151,7 @@ def _ask(draft: Draft) -> dict[str, str]:
 
 def guess(draft: Draft) -> str:
     """Fills in the draft's roles, and returns the sections that follow `data`."""
-    unit = draft.unit = _guess_time(draft)
+    draft.unit = _guess_time(draft)
     if counts := draft.find(COUNT, NUMBER):
         draft.choose("count", counts, "how many items the row stands for")
     _guess_failures(draft)
@@ -161,5 +159,5 @@ def guess(draft: Draft) -> str:
         draft.offers.append(f"site: {quoted(sites[0])}  # gives each site an effect of its own")
     if len(axes := draft.find(r"[xy] ?coord\w*|^[xy]$|easting|northing", NUMBER)) == 2:
         draft.offers.append(f"coordinates: [{', '.join(map(quoted, axes))}]  # makes the effects of near sites alike")
-    remark = "the unit in which dates become times" if "end" in draft.data else "a label for the report"
-    return SECTIONS.format(unit=f"time: {unit}  # {remark}" if unit else f"# time: hours  # {remark}", **_ask(draft))
+    units = draft.units(remark="the unit in which dates become times") if "end" in draft.data else draft.units()
+    return SECTIONS.format(units=units, **_ask(draft))

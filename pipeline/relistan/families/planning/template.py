@@ -1,15 +1,9 @@
 """What `relistan new planning` writes: an example that needs no table, or roles guessed from earlier tests."""
 
-from relistan.study.draft import NUMBER, Draft
+from relistan.study.draft import NUMBER, Draft, Example
 from relistan.study.guesses import time_columns, unit_of
 
-EXAMPLE_STUDY = """\
-# `relistan check` shows how this study is read, and `relistan run` finds the plan.
-format: 1
-title: Qualifying a new igniter
-family: planning
-label: LABEL
-
+WITHOUT_TABLE = """\
 model:
   test: pass_fail  # or poisson, weibull or lognormal
   # most: 500  # the largest test to consider
@@ -38,8 +32,14 @@ ask:
 """
 
 
+def example() -> Example:
+    return Example("Qualifying a new igniter")
+
+
 def guess(draft: Draft) -> str:
     """Fills in the draft's roles, and returns the sections that follow `data`."""
+    if not draft.file:
+        return WITHOUT_TABLE
     trials, successes = (
         draft.find("trials|demands|tests|tested|attempts|^n$", NUMBER),
         draft.find("successes|passe[sd]", NUMBER),
@@ -55,7 +55,6 @@ def guess(draft: Draft) -> str:
             units="", test="pass_fail", length=0.1, subject="reliability", acceptable=0.95, rejectable=0.85
         )
     draft.unit = unit_of(draft.choose("exposure", times, "the time on test") or "")
-    units = f"units:\n  time: {draft.unit}\n\n" * bool(draft.unit)
     return SECTIONS.format(
-        units=units, test="poisson", length=0.001, subject="rate", acceptable=0.001, rejectable=0.003
+        units=f"{draft.units()}\n\n", test="poisson", length=0.001, subject="rate", acceptable=0.001, rejectable=0.003
     )

@@ -4,18 +4,16 @@ import math
 import random
 from statistics import NormalDist
 
-from relistan.study.draft import NUMBER, Draft, quoted
+from relistan.study.draft import NUMBER, Draft, Example, quoted
 from relistan.study.guesses import time_columns, unit_of
 
-EXAMPLE_TITLE = "Feed pumps at twelve plants"
 FAILURES = "failures?|failed|fails|events?|faults?|defects?|defectives?|incidents?|trips|leaks|ausfälle"
 NOT_FAILURES = "rate|mode|code|id|per|between|time|hours|days|percent"
 TRIALS = "trials|demands|tests|tested|attempts|inspected|starts|launches|sample size|^n$"
 SOURCE = "source|plant|site|station|system|unit|supplier|vendor|lot|batch|fleet|name|id"
 
 SECTIONS = """\
-units:
-  {unit}  # a label for the report
+{units}
 
 model:
   # population: {population}  # how the rate varies between sources, by default; {others}
@@ -32,7 +30,7 @@ ask:
 """
 
 
-def example() -> str:
+def example() -> Example:
     """Made up: lognormal rates with a median of 0.2 per thousand hours and a log sd of 0.8, and Poisson counts."""
     uniform, lines = random.Random(1).random, ["Plant,Failures,Thousand hours"]
     for plant in "ABCDEFGHIJKL":
@@ -41,7 +39,7 @@ def example() -> str:
         while (clock := clock - math.log(uniform()) / rate) < exposure:
             failures += 1
         lines.append(f"{plant},{failures},{exposure}")
-    return "\n".join(lines) + "\n"
+    return Example("Feed pumps at twelve plants", lines)
 
 
 def _guess_source(draft: Draft) -> None:
@@ -73,7 +71,7 @@ def guess(draft: Draft) -> str:
     _guess_source(draft)
     population = "beta" if is_binomial else "lognormal"
     return SECTIONS.format(
-        unit=f"exposure: {draft.unit}" if draft.unit else "# exposure: hours",
+        units=draft.units("exposure"),
         population=population,
         others="none pools them" if is_binomial else "or gamma; none pools them",
         parameter="alpha" if is_binomial else "sigma",

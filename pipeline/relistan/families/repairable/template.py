@@ -3,18 +3,16 @@
 import math
 import random
 
-from relistan.study.draft import NUMBER, Draft, quoted, words
+from relistan.study.draft import NUMBER, Draft, Example, quoted, words
 from relistan.study.guesses import assume_all_failed, guess_status, time_columns, unit_of
 
-EXAMPLE_TITLE = "Air compressors"
 UNIT = "unit|system|machine|serial|asset|equipment|engine|vehicle|truck|pump|compressor|aircraft|tag|^id$"
 DOWNTIME = r"downtime|down|ttr|to repair|repair (time|hours|days|minutes)"
 COUNTS = "failures|events|repairs|faults|breakdowns|count"
 LAST_FAILURE = "Each unit is then watched only to its last failure. Add a row for when watching ended, with event 0."
 
 SECTIONS = """\
-units:
-  {unit}  # a label for the report
+{units}
 
 model:
   # shape: varying  # a trend for each unit; by default they share one
@@ -45,7 +43,7 @@ RENEWING = """\
 """
 
 
-def example() -> str:
+def example() -> Example:
     """Made up: eight compressors, each a power-law process of shape 1.5 and a scale of 1,500 to 3,500 hours."""
     uniform, lines = random.Random(1).random, ["Unit,Hours,Event"]
     for unit in range(1, 9):
@@ -53,7 +51,7 @@ def example() -> str:
         while (age := scale * (expected := expected - math.log(uniform())) ** (1 / 1.5)) < end:
             lines.append(f"C{unit},{age:.0f},1")
         lines.append(f"C{unit},{end:.0f},0")
-    return "\n".join(lines) + "\n"
+    return Example("Air compressors", lines)
 
 
 def _count_columns(draft: Draft) -> list[str]:
@@ -90,5 +88,4 @@ def guess(draft: Draft) -> str:
             "unit", "name the column with the unit's name, or delete this key for a lone unit.", draft.unused()
         )
     draft.unit = unit_of(age or "")
-    unit = f"time: {draft.unit}" if draft.unit else "# time: hours"
-    return SECTIONS.format(unit=unit, renewing="" if counts else RENEWING)
+    return SECTIONS.format(units=draft.units(), renewing="" if counts else RENEWING)

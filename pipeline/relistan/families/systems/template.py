@@ -3,21 +3,9 @@
 import re
 
 from relistan.structure.model import TOP
-from relistan.study.draft import NUMBER, Draft, quoted
+from relistan.study.draft import NUMBER, Draft, Example, quoted
 from relistan.study.guesses import guess_status, time_columns, unit_of
 
-EXAMPLE_TITLE = "Emergency cooling on demand"
-EXAMPLE_STRUCTURE = "series(valve, pumps = parallel(pump_a, pump_b), sensors = at_least(2, s1, s2, s3))"
-EXAMPLE_ROWS = {  # made up: passes and trials
-    "valve": (118, 120),
-    "pump_a": (54, 60),
-    "pump_b": (35, 40),
-    "s1": (78, 80),
-    "s2": (76, 80),
-    "s3": (79, 80),
-    "pumps": (30, 30),
-    TOP: (24, 25),
-}
 NODE = "node|components?|parts?|items?|subsystems?|events?|level|name|equipment|assembly"
 TRIALS = "trials|demands|tests|tested|attempts|starts|sample size|^n$"
 SUCCESSES = "success|successes|successful|pass|passes|passed|survived|survivors"
@@ -35,17 +23,19 @@ priors:
 {ask}"""
 
 
-def example() -> str:
-    return "Node,Passes,Trials\n" + "".join(f"{node},{s},{n}\n" for node, (s, n) in EXAMPLE_ROWS.items())
+def example() -> Example:
+    """Made up."""
+    parts = ["valve,118,120", "pump_a,54,60", "pump_b,35,40", "s1,78,80", "s2,76,80", "s3,79,80"]
+    structure = "series(valve, pumps = parallel(pump_a, pump_b), sensors = at_least(2, s1, s2, s3))"
+    rows = ["Node,Passes,Trials", *parts, "pumps,30,30", f"{TOP},24,25"]
+    return Example("Emergency cooling on demand", rows, {"structure": structure})
 
 
-def _structure(draft: Draft, names: list[str]) -> str:
-    if names == list(EXAMPLE_ROWS):
-        return EXAMPLE_STRUCTURE
+def _in_series(draft: Draft, names: list[str]) -> str:
     draft.doubts.append(
         "A table does not say how its parts are joined, so ALL ARE TAKEN TO BE IN SERIES. Correct `structure`."
     )
-    parts = [name if re.fullmatch(r"[\w./-]+", name) else f"'{name}'" for name in names if name.lower() != TOP]
+    parts = [name if re.fullmatch(r"[\w./-]+", name) else f"'{name}'" for name in names]
     text = f"series({', '.join(parts or ['a', 'b'])})"
     return quoted(text) if re.search(r"[:#]", text) else text
 
@@ -65,7 +55,8 @@ def guess(draft: Draft) -> str:
     node = draft.choose(
         "node", draft.find(NODE, ["label"]) or labels, "what was tested: a component, subsystem or system"
     )
-    names = list(dict.fromkeys(draft.table.labels(node, blank="").tolist())) if node else []
+    tested = dict.fromkeys(draft.table.labels(node, blank="").tolist() if node else [])
+    names = [name for name in tested if name.lower() not in ("", TOP)]
     trials, times = draft.find(TRIALS, NUMBER), time_columns(draft)
     if times:
         draft.unit = unit_of(draft.choose("time", times, "the age at the test, the failure or the end") or "")
@@ -74,8 +65,8 @@ def guess(draft: Draft) -> str:
     elif not guess_status(draft, "failed"):
         draft.ask_for("failed", "name the column that tells failures from survivors.", draft.unused())
     return SECTIONS.format(
-        units=f"units:\n  time: {draft.unit}  # a label for the report\n\n" if draft.unit else "",
-        structure=_structure(draft, [name for name in names if name]),
+        units=f"{draft.units()}\n\n" * bool(times),
+        structure=draft.known.get("structure") or _in_series(draft, names),
         distribution="  distribution: weibull  # or exponential or lognormal, or one for each: {a: weibull}\n"
         * bool(times),
         prior="shape: {lognormal: {q05: 0.8, q95: 3}}"
