@@ -17,6 +17,7 @@ from relistan.assess.summary import Summary
 from relistan.families import plotting, wording
 from relistan.families.results import Exhibit, Fitted, Picture, Presentation, Results
 from relistan.report.html import presentation, render_report
+from relistan.report.tables import comparison_exhibit
 from relistan.study.load import to_study
 from relistan.study.table import Table
 from reporting import section
@@ -109,10 +110,29 @@ def test_bayes_factors_carry_a_warning_under_default_priors(defaults):
     text = page(results(records))
     assert "b has the highest evidence, with a Bayes factor of 40 over a." in section(text, "comparison")
     assert "a 1 0.025 1e1000 b 40 1" in section(text, "comparison")
-    assert "leaving out one source" in section(text, "comparison")
     for name in ("warnings", "comparison"):
         assert ("rest on default priors" in section(text, name)) == bool(defaults)
     assert ("mu normal(0, 4) default a" in section(text, "priors")) == bool(defaults)
+
+
+def test_the_comparison_explains_just_the_scores_that_it_shows():
+    def explained(**scores):
+        found = results({"a": record(comparison=scores)})
+        return section(page(found, exhibits=[comparison_exhibit(found)]), "comparison")
+
+    assert "leaving out one source at a time" in explained(looic=3.0)
+    assert "evidence" not in explained(looic=3.0)
+    assert not re.search("LOOIC|Laplace", explained(log_evidence=-1.0))
+    assert "with Laplace's approximation" in explained(log_evidence=-1.0, log_evidence_laplace=-1.0)
+
+
+def test_variants_that_differ_in_their_questions_show_them():
+    def listed(**variants):
+        return section(page(results({name: record() for name in variants}, variants=variants)), "tables")
+
+    asking = {"ask": {"forecast": [10]}}
+    assert "variant model ask a default forecast: [10] b default default" in listed(a=asking, b={})
+    assert "forecast" not in listed(a=asking, b=asking)
 
 
 def test_loo_tells_a_clear_gap_from_a_noisy_one():

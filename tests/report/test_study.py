@@ -80,7 +80,7 @@ def test_the_index_totals_the_studies(tmp_path, write):
         records = {"a": record(0.0, [0.0, 0.0]), "b": record(0.0, [0.0, 0.0], faults=faults)}
         results = results_with(folder, records, PUBLISHED, **keys)
         studies[name], files = results.study, write(results)
-        for file in ("comparison.csv", "scorecard.csv"):
+        for file in ("provenance.json", "scorecard.csv"):
             (folder / file).write_text(files[file], encoding="utf-8")
     pages = write_index(tmp_path, studies, {"titan_half_year": "Fetch the files."})
     assert "| Total |  | 2 | 0 | 2 |" in pages["scorecard.md"]
@@ -89,3 +89,21 @@ def test_the_index_totals_the_studies(tmp_path, write):
             assert text in page
         assert all(text in page for text in ["not run", "Fetch the files.", "(post hoc)"])
         assert "titan_half_year/report.html" not in page
+
+
+@pytest.mark.parametrize(
+    ("other", "status"),
+    [(Record("exact"), "2 of 2 solved"), (Record(error="crashed"), "1 of 2 solved; b not"), (Record(), "2 converged")],
+)
+def test_the_index_does_not_say_that_exact_figures_converged(tmp_path, write, other, status):
+    results = results_with(tmp_path, {"a": Record("exact"), "b": other})
+    files = write(results)
+    for file in ("provenance.json", "scorecard.csv"):
+        (tmp_path / file).write_text(files[file], encoding="utf-8")
+    assert all(status in page for page in write_index(tmp_path, {".": results.study}, {}).values())
+
+
+def test_the_caption_names_what_loo_leaves_out_though_the_lead_has_no_loo(tmp_path, write):
+    results = results_with(tmp_path, {"a": Record(), "b": record(0.0, [0.0, 0.0])})
+    results.lead.problem.loo_unit = ""
+    assert "leaving out one source at a time" in write(results)["tables/comparison.md"]

@@ -5,12 +5,9 @@ from collections.abc import Callable, Iterable
 from relistan.assess.record import Record
 from relistan.families.results import Presentation, Results
 from relistan.families.wording import listed
+from relistan.report.caveats import sentences
 
 Caution = tuple[str, str]  # the variants that it concerns, if it is not about the whole study; and its text
-
-
-def _sentence(text: str) -> str:
-    return text if text.rstrip().endswith((".", "?", "!")) else f"{text}."
 
 
 def _merged(results: Results, texts: Callable[[Record], Iterable[str]]) -> list[Caution]:
@@ -41,7 +38,7 @@ def unsound(results: Results) -> dict[str, str]:
 def alarms(results: Results) -> list[Caution]:
     def alarm(record: Record) -> list[str]:
         if record.error:
-            return [_sentence(f"The fit failed: {record.error}")]
+            return [sentences(f"The fit failed: {record.error}")]
         faults = "; ".join(record.faults)
         return [f"The fit did not converge, so do not rely on its figures: {faults}."] if faults else []
 
@@ -63,7 +60,7 @@ def default_priors(results: Results) -> str:
 
 def warnings(results: Results, presentation: Presentation) -> list[Caution]:
     def withheld(record: Record) -> list[str]:
-        return [_sentence(f"The evidence is withheld: {record.no_evidence}")] if record.no_evidence else []
+        return [sentences(f"The evidence is withheld: {record.no_evidence}")] if record.no_evidence else []
 
     return [
         *(("", text) for text in presentation.warnings),

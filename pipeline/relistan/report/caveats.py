@@ -7,7 +7,7 @@ from relistan.families.results import Results
 
 def sentences(*texts: str) -> str:
     """Joins those that are not empty, once each."""
-    ended = (text if text.endswith((".", "!", "?")) else f"{text}." for text in texts if text)
+    ended = (text if text.rstrip().endswith((".", "!", "?")) else f"{text}." for text in texts if text)
     return " ".join(dict.fromkeys(ended))
 
 

@@ -1,9 +1,5 @@
-"""The report's tables, as cells of text. The template adds the mark of a variant that did not converge."""
+"""What each of the report's tables holds. The template adds the mark of a variant that did not converge."""
 
-import math
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,71 +9,16 @@ from relistan.assess.record import Record
 from relistan.assess.summary import Summary
 from relistan.families.results import Exhibit, Results
 from relistan.families.wording import distinct, listed, number, points
+from relistan.report.layout import MOST_ROWS, Grid, cell, of_frame, to_grid
 from relistan.report.ranking import factor
 from relistan.study.load import Study
 
-MOST_OPEN = 24  # a longer table is folded
-MOST_ROWS = 250
 MOST_EFFECTS = 100
 MOST_COMPARED = 12
-NUMERIC = re.compile(r"[-+(\[<>]?\.?\d[-+\d.,eE% ()\[\]]*|-?inf(inite)?|undefined|")
-
-
-@dataclass(frozen=True)
-class Grid:
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-    footnote: str = ""
-
-    @property
-    def heading(self) -> tuple[str, str]:
-        """The caption's first sentence, and the rest."""
-        title, _, remark = self.caption.partition(". ")
-        return title.removesuffix("."), remark
-
-    @property
-    def is_long(self) -> bool:
-        return len(self.rows) > MOST_OPEN
-
-    @property
-    def kinds(self) -> list[str]:
-        """What each column holds, which sets its alignment."""
-        return [
-            "variant" if name.lower() == "variant" else "number" if all(map(NUMERIC.fullmatch, cells)) else "text"
-            for name, *cells in zip(self.header, *self.rows, strict=True)
-        ]
-
-
-def cell(value: Any) -> str:
-    """Three significant digits, but a figure such as LOOIC, whose differences matter, keeps one decimal."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, int | np.integer):
-        return f"{value:,}"
-    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    if not isinstance(value, float):
-        return str(value)
-    if abs(value) < 1e9 and value.is_integer():
-        return f"{value:,.0f}"
-    return f"{value:,.1f}" if 100 <= abs(value) < 1e9 else number(value)
-
-
-def _grid(caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]], footnote: str = "") -> Grid:
-    """Without the columns that are empty throughout."""
-    cells = [list(map(cell, row)) for row in rows]
-    kept = [at for at in range(len(header)) if any(row[at] for row in cells)]
-    return Grid(caption, [str(header[at]) for at in kept], [[row[at] for at in kept] for row in cells], footnote)
-
-
-def _of_frame(caption: str, frame: pd.DataFrame, file: str, most: int = MOST_ROWS) -> Grid:
-    rest = f"These are the first {most} of {len(frame):,} rows. All are in {file}." * (len(frame) > most)
-    return _grid(caption, list(frame.columns), frame.head(most).itertuples(index=False, name=None), rest)
 
 
 def of_exhibit(exhibit: Exhibit) -> Grid:
-    return _of_frame(exhibit.caption, exhibit.frame, f"tables/{exhibit.name}.csv", exhibit.most_shown or MOST_ROWS)
+    return of_frame(exhibit.caption, exhibit.frame, f"tables/{exhibit.name}.csv", exhibit.most_shown or MOST_ROWS)
 
 
 def scorecard(frame: pd.DataFrame) -> tuple[list[Grid], list[str]]:
@@ -88,7 +29,7 @@ def scorecard(frame: pd.DataFrame) -> tuple[list[Grid], list[str]]:
     frame = frame.assign(note=frame["note"].map({note: str(at) for at, note in enumerate(notes, 1)}))
     differs = frame["verdict"] == "differs"
     parts = {"Figures that differ": frame[differs], "The other figures": frame[~differs]}
-    return [_of_frame(caption, part, "scorecard.csv") for caption, part in parts.items() if len(part)], notes
+    return [of_frame(caption, part, "scorecard.csv") for caption, part in parts.items() if len(part)], notes
 
 
 def _fixed(value: float | None, decimals: int) -> str:
@@ -118,7 +59,7 @@ def estimates(variant: str, record: Record) -> list[Grid]:
         rest = f"These are the first {most} of {len(names):,}. All are in estimates.csv." * (len(names) > most)
         rows = [_estimate(name, record.summaries[name]) for name in names[:most]]
         caption = f"{kind} of {variant}" + ("" if record.converged else ", which did not converge")
-        found += [_grid(caption, header, rows, rest)] if rows else []
+        found += [to_grid(caption, header, rows, rest)] if rows else []
     return found
 
 
@@ -130,16 +71,19 @@ def _setting(value: Any) -> str:
     return f"[{', '.join(map(_setting, value))}]" if isinstance(value, list) else str(value)
 
 
+def _settings(section: dict[str, Any]) -> str:
+    return ", ".join(f"{key}: {_setting(value)}" for key, value in section.items() if value is not None)
+
+
 def variants(study: Study) -> Grid:
+    """With the questions, where they differ. The priors have a table of their own."""
+    asks = {name: _settings(variant.ask) for name, variant in study.variants.items()}
+    differ = len(set(asks.values())) > 1
     rows = [
-        [
-            name,
-            ", ".join(f"{key}: {_setting(value)}" for key, value in variant.model.items()) or "default",
-            variant.note,
-        ]
+        [name, _settings(variant.model) or "default", (asks[name] or "default") * differ, variant.note]
         for name, variant in study.variants.items()
     ]
-    return _grid("The variants", ["variant", "model", "note"], rows)
+    return to_grid("The variants", ["variant", "model", "ask", "note"], rows)
 
 
 def bayes_factors(results: Results) -> Grid | None:
@@ -177,8 +121,9 @@ def diagnostics(results: Results) -> Grid:
             _fixed(record.comparison.get("cpu_seconds"), 1),
         ]
         for name, record in results.records.items()
+        if record.method != "exact"
     ]
-    return _grid("Convergence", header, rows)
+    return to_grid("Convergence", header, rows)
 
 
 def _outcome(run: dict[str, Any], method: str, is_last: bool) -> str:
@@ -196,7 +141,7 @@ def attempts(results: Results) -> Grid:
         for at, run in enumerate(record.runs, 1)
     ]
     header = ["variant", "attempt", *(key.replace("_", " ") for key in keys), "outcome"]
-    return _grid("Attempts. The last of each variant is the one reported.", header, rows)
+    return to_grid("Attempts. The last of each variant is the one reported.", header, rows)
 
 
 def priors(results: Results) -> Grid:
@@ -217,4 +162,4 @@ def priors(results: Results) -> Grid:
     rows = [[*key, who(users[key])] for key in sorted(users, key=lambda key: order[key[0]])]
     is_mixed = any(record.method == "em" for record in results.records.values())
     footnote = "A maximum likelihood fit takes only its start and its bounds from these." * is_mixed
-    return _grid("In Stan's notation", ["parameter", "prior", "origin", "used by"], rows, footnote)
+    return to_grid("In Stan's notation", ["parameter", "prior", "origin", "used by"], rows, footnote)

@@ -1,22 +1,17 @@
-"""The pages that sum up all studies. They are made from each study's CSV files, and load no fit."""
+"""The pages that sum up all studies. They are made from each study's result files, and load no fit."""
 
 import csv
+import json
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from relistan.bundle import bundled_studies
 from relistan.report.formats import markdown_text, to_markdown
-from relistan.report.pages import environment
+from relistan.report.pages import environment, meanings
 from relistan.study.load import Study, load_study
-
-MEANINGS = {
-    "matches": "equal within rounding and three Monte Carlo errors, the paper's included",
-    "consistent": "the data are not the paper's, and the figures agree within a 95% interval or two standard errors",
-    "differs": "neither; a note gives the cause where it is known",
-    "not computed": "a fit failed, or gave no such figure",
-}
 
 Row = dict[str, str]
 
@@ -27,12 +22,12 @@ class Entry:
     title: str  # with the study's label
     note: str
     remedy: str = ""  # if it was not run
-    fits: list[Row] = field(default_factory=list)
+    fits: dict[str, dict[str, Any]] = field(default_factory=dict)  # the `variants` of provenance.json
     scores: list[Row] = field(default_factory=list)
 
     @property
     def unsound(self) -> list[str]:
-        return [fit["variant"] for fit in self.fits if fit["converged"] != "true"]
+        return [name for name, fit in self.fits.items() if not fit["converged"]]
 
     @property
     def alarm(self) -> str:
@@ -46,8 +41,10 @@ class Entry:
     def status(self) -> str:
         if self.remedy:
             return "not run"
-        converged = f"{len(self.fits) - len(self.unsound)} of {len(self.fits)} converged"
-        return f"{converged}; {', '.join(self.unsound)} did not" if self.unsound else converged
+        methods = [fit["method"] for fit in self.fits.values() if fit["converged"]]
+        is_exact = set(methods) == {"exact"}  # nothing was sampled, so nothing could converge
+        tally = f"{len(methods)} of {len(self.fits)} {'solved' if is_exact else 'converged'}"
+        return f"{tally}; {', '.join(self.unsound)} {'not' if is_exact else 'did not'}" if self.unsound else tally
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -71,8 +68,8 @@ def _title(study: Study) -> str:
 
 
 def _ran(name: str, study: Study, folder: Path) -> Entry:
-    fits, scores = _read(folder / "comparison.csv"), _read(folder / "scorecard.csv")
-    return Entry(name, _title(study), study.note, fits=fits, scores=scores)
+    fits = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))["variants"]
+    return Entry(name, _title(study), study.note, fits=fits, scores=_read(folder / "scorecard.csv"))
 
 
 def _not_run(name: str, remedy: str) -> Entry:
@@ -94,8 +91,8 @@ def _section(entry: Entry, verdicts: list[str]) -> list[str]:
     return [*parts, f"{links}."]
 
 
-def _scorecard(entries: list[Entry], total: Counter[str], meanings: dict[str, str]) -> str:
-    verdicts = list(meanings)
+def _scorecard(entries: list[Entry], total: Counter[str]) -> str:
+    verdicts = list(meanings(total))
     rows: list[list[object]] = [
         [entry.title, entry.status, *(entry.verdicts[verdict] if entry.scores else None for verdict in verdicts)]
         for entry in entries
@@ -104,7 +101,7 @@ def _scorecard(entries: list[Entry], total: Counter[str], meanings: dict[str, st
     parts = [
         "# Scorecard",
         to_markdown(["Study", "Fits", *verdicts], rows),
-        "\n".join(f"- **{verdict}**: {meaning}." for verdict, meaning in meanings.items()),
+        "\n".join(f"- **{verdict}**: {meaning}." for verdict, meaning in meanings(total).items()),
         *(part for entry in entries for part in _section(entry, verdicts)),
     ]
     return "\n\n".join(part.strip() for part in parts if part) + "\n"
@@ -114,6 +111,5 @@ def write_index(root: Path, studies: dict[str, Study], not_run: dict[str, str]) 
     entries = [_ran(name, study, root / name) for name, study in studies.items()]
     entries += [_not_run(name, remedy) for name, remedy in not_run.items()]
     total = Counter(score["verdict"] for entry in entries for score in entry.scores)
-    meanings = {verdict: text for verdict, text in MEANINGS.items() if verdict != "not computed" or total[verdict]}
-    page = environment().get_template("index.html").render(entries=entries, total=total, meanings=meanings)
-    return {"index.html": page, "scorecard.md": _scorecard(entries, total, meanings)}
+    page = environment().get_template("index.html").render(entries=entries, total=total)
+    return {"index.html": page, "scorecard.md": _scorecard(entries, total)}

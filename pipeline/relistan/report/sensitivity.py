@@ -8,7 +8,7 @@ COLUMNS = {"mean": "Mean", "sd": "SD", "q05": "5%", "median": "Median", "q95": "
 
 
 def sensitivity_exhibits(results: Results) -> list[Exhibit]:
-    """None if no variant asks for it. Figures that rest on too few draws are left out, and the row says so."""
+    """Empty if no variant asks for it. Figures that rest on too few draws are left out, and the row says so."""
     rows: list[dict[str, object]] = []
     for variant, record in results.records.items():
         quantities = dict.fromkeys(name for own in record.reweighted.values() for name in own.estimates)

@@ -8,7 +8,7 @@ import pandas as pd
 from relistan.assess.loo import HIGH_K
 from relistan.assess.record import Record
 from relistan.families.preference import looic_difference
-from relistan.families.results import Exhibit, Results
+from relistan.families.results import Exhibit, Fitted, Results
 from relistan.report.caveats import caveat, sentences
 
 ESTIMATES = ["mean", "sd", "q025", "q05", "median", "q95", "q975", "hpd_low", "hpd_high"]
@@ -65,19 +65,32 @@ def bayes_factors(results: Results) -> pd.DataFrame:
 
 
 def _comparison_caption(results: Results) -> str:
-    records = [record for record in results.records.values() if not record.error]
-    weighed = [record for record in records if "log_evidence" in record.comparison]
-    parts = ["Model comparison"]
-    if results.lead and any("looic" in record.comparison for record in records):
+    """It explains only the scores that some variant has. The report shows it too."""
+
+    def having(figure: str) -> list[Fitted]:
+        return [fit for fit in results.fits.values() if figure in fit.record.comparison]
+
+    scored, weighed, parts = having("looic"), having("log_evidence"), ["Model comparison"]
+    if scored:
         parts.append(
-            f"LOOIC leaves out {results.lead.problem.loo_unit}, and lower is better. A difference within two "
-            f"standard errors (SE) decides nothing, and a Pareto k above {HIGH_K} makes LOOIC unreliable"
+            "LOOIC scores how well a variant predicts data that it has not seen, leaving out "
+            f"{' or '.join(dict.fromkeys(fit.problem.loo_unit for fit in scored))} at a time; lower is better. "
+            f"A difference within two standard errors (SE) decides nothing, and a Pareto k above {HIGH_K} makes "
+            "LOOIC unreliable"
         )
     if weighed:
-        parts.append("Log evidence is by bridge sampling, with Laplace's approximation beside it; higher is better")
-    if any(record.default_priors for record in weighed):
+        beside = ", with Laplace's approximation beside it" * bool(having("log_evidence_laplace"))
+        parts.append(
+            f"The evidence is the probability of the data under a variant and its priors{beside}; higher is better"
+        )
+    if scored or weighed:
+        parts.append("Such a score ranks variants, and does not say that the best one fits")
+    if having("rb_share"):
+        parts.append("The fit test rejects a share of about 0.05 of the draws if the model fits")
+    if any(fit.record.default_priors for fit in weighed):
         parts.append("Default priors take their scale from the data, so state your own before using a Bayes factor")
-    return sentences(*parts, *(f"Evidence is withheld: {own.no_evidence}" for own in records if own.no_evidence))
+    withheld = [fit.record.no_evidence for fit in results.fits.values() if fit.record.no_evidence]
+    return sentences(*parts, *(f"Evidence is withheld: {why}" for why in withheld))
 
 
 def comparison_exhibit(results: Results) -> Exhibit:

@@ -46,6 +46,8 @@ def test_tests_of_one_component_give_its_beta_posterior(tmp_path):
     sections = {"model": {"structure": "series('$a$', b)"}, "priors": {"reliability[b]": 1}}
     shown = drawn(fitted_results(tmp_path, "systems", columns, roles, **sections))
     assert numbers_in(shown.answer[0]) == pytest.approx(100 * stats.beta(17.5, 3.5).ppf([0.5, 0.05, 0.95]), abs=2)
+    before = numbers_in(shown.answer[1].partition("the priors gave it a reliability of")[2])
+    assert before == pytest.approx(100 * stats.beta(0.5, 0.5).ppf([0.5, 0.05, 0.95]), abs=3)
     assert shown.answer[2].startswith("Making $a$ perfect would prevent 100%")
 
 
@@ -56,6 +58,12 @@ def test_new_warns_that_it_cannot_know_the_structure(tmp_path):
     assert (study["model"]["structure"], study["data"]["failures"]) == ("series('fuel pump', valve)", "Failures")
     assert "TAKEN TO BE IN SERIES" in " ".join(done.output.split())
     assert "79, with 3 failures" in done.output
+
+
+def test_new_offers_a_prior_for_a_component_and_not_for_the_system(tmp_path):
+    (table := tmp_path / "tests.csv").write_text("Component,Demands,Failures\nSystem,9,1\nvalve,30,0\npump,40,2\n")
+    CliRunner().invoke(app, ["new", "systems", str(table), "--out", str(tmp_path)], catch_exceptions=False)
+    assert "# reliability[valve]: " in (tmp_path / "study.yaml").read_text()
 
 
 def test_the_manual_shows_sound_models():

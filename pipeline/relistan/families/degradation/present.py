@@ -107,9 +107,10 @@ def _units(fit: Fitted, problem: DegradationProblem, remaining: np.ndarray) -> E
         "chance_failed": (fit.posterior["remaining_life"].values == 0).mean(axis=(0, 1)),
     }
     columns |= zip(("q05", "median", "q95"), remaining.T, strict=True)
+    setting = " at the unit's own setting," * bool(problem.design.terms)
     caption = (
-        f"Each unit's remaining life under {fit.name}{unit and ', in '}{unit}. It runs from the unit's last reading, "
-        "at the unit's own setting, and is zero once the true path has reached the threshold."
+        f"Each unit's remaining life under {fit.name}{unit and ', in '}{unit}. It runs from the unit's last reading,"
+        f"{setting} and is zero once the true path has reached the threshold."
     )
     return Exhibit("remaining_life", caption, pd.DataFrame(columns).sort_values("median", kind="stable"))
 

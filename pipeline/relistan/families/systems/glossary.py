@@ -8,11 +8,14 @@ from relistan.study.schema import Units
 
 
 def meaning(quantity: str, units: Units) -> str:
+    unit = f", in {units.time}" if units.time else ""
     return {
         "top_probability": "probability that the system fails",
+        "reliability": "probability of working",
+        "probability": "probability of failure",
         "cut_sets": "minimal cut sets",
-        "mean_life": units.time,
-        "scale": with_unit("age by which 63% fail, in", units.time) if units.time else "age by which 63% fail",
+        "mean_life": f"mean life{unit}",
+        "scale": f"age by which 63% fail{unit}",
         "rate": f"failures {per(units.time)}",
         "entry": "probability that its node works",
     }.get(quantity.partition("[")[0], "")

@@ -32,13 +32,18 @@ def _at(fit: Fitted, time: float) -> str:
     return f" at {moment(time, fit.study.units.time)}"
 
 
+def _is_told_as_failure(fit: Fitted, problem: SystemsProblem) -> bool:
+    """Rather than as a reliability, whose nines nobody could count."""
+    return bool(problem.system.tree) or points(fit.record.summaries["top_probability"])[1] < 1e-4
+
+
 def _headline(fit: Fitted, problem: SystemsProblem, when: str) -> list[str]:
     summaries, top = fit.record.summaries, points(fit.record.summaries["top_probability"])
     fails = number(top[1], 4) if top[0] == top[2] else interval(*top)
     works = interval(*figures.node_points(fit, problem, TOP), show=percent)
     if problem.system.tree:
         found = [f"The probability of the top event{when} is {fails}."]
-    elif top[1] < 1e-4:
+    elif _is_told_as_failure(fit, problem):
         found = [
             f"The probability that the system has failed{when} is {fails}."
             if when
@@ -56,7 +61,7 @@ def _headline(fit: Fitted, problem: SystemsProblem, when: str) -> list[str]:
     return found
 
 
-def _basis(fit: Fitted, problem: SystemsProblem) -> str:
+def _basis(fit: Fitted, problem: SystemsProblem, when: str) -> str:
     tests, network = problem.tests, not isinstance(problem.system.whole, Structure)
     assumed = (
         "the nodes without parents are" if network else "basic events are" if problem.system.tree else "components are"
@@ -67,11 +72,13 @@ def _basis(fit: Fitted, problem: SystemsProblem) -> str:
         return f"This rests on the priors alone, as there are no tests. It assumes that {assumed} independent."
     failed, systems = tests.counts[:, 1:].sum(), sum(tests.totals(TOP))
     low, middle, high = fit.record.curves["implied_prior"]
+    before = f"reliability{when} of {interval(1 - high, 1 - middle, 1 - low, show=percent)}"
+    if _is_told_as_failure(fit, problem):
+        before = f"probability of failure{when} of {interval(low, middle, high)}"
     return (
         f"This rests on {counted(tests.counts.sum(), 'test')} with {counted(failed, 'failure')}; "
         f"{f'{systems:,.0f}' if systems else 'none'} of the tests {'was' if systems == 1 else 'were'} of the whole "
-        f"system. Before them, the priors put its probability of failure at {interval(low, middle, high)}. "
-        f"It assumes that {assumed} independent."
+        f"system. Before them, the priors gave it a {before}. The model assumes that {assumed} independent."
     )
 
 
@@ -162,7 +169,7 @@ def present(results: Results) -> Presentation:
         map(system.label, system.outer.components),
         key=lambda name: -round(points(fit.record.summaries[label("criticality", [name])])[1], 12),
     )
-    answer = [*_headline(fit, problem, when), _basis(fit, problem), *_weakest(fit, ranked)]
+    answer = [*_headline(fit, problem, when), _basis(fit, problem, when), *_weakest(fit, ranked)]
     pictures = [figures.structure(fit, problem, when), *([figures.survival(fit, problem)] if when else [])]
     pictures += [figures.nodes(fit, problem, when), figures.importance(fit, ranked, when)]
     exhibits, warnings = [_importance(fit, ranked, when), *_agreement(fit)], []
