@@ -2,17 +2,20 @@
 
 import re
 import shlex
+import typing
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from pydantic import BaseModel
 from typer.testing import CliRunner
 
+from relistan import families
 from relistan.cli import app
 from relistan.study.priors import DISTRIBUTIONS
-from relistan.study.schema import Sampler, StudyFile
+from relistan.study.schema import Sampler, Source, StudyFile
 
 DOCS = Path(__file__).parents[1] / "docs"
 NUMBER = re.compile(r"(?<!\S)\d[\d,.]*(?!\S)")
@@ -116,3 +119,30 @@ def test_the_reference_lists_every_key_and_distribution():
     forms = [name + (f"({', '.join(own.arguments)})" if own.arguments else "") for name, own in DISTRIBUTIONS.items()]
     wanted = [*StudyFile.model_fields, *Sampler.model_fields, *forms]
     assert [name for name in wanted if f"`{name}`" not in page("study-file.md")] == []
+
+
+def keys_and_options(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return {
+            word for key, own in annotation.model_fields.items() for word in {key} | keys_and_options(own.annotation)
+        }
+    if typing.get_origin(annotation) is typing.Literal:
+        return set(typing.get_args(annotation))
+    return set().union(*map(keys_and_options, typing.get_args(annotation)))
+
+
+@pytest.mark.parametrize("name", families.NAMES)
+def test_a_familys_page_has_every_key_option_and_parameter(name):
+    family, code = families.load(name), " ".join(re.findall(r"```.*?```|`[^`]+`", page(f"{name}.md"), re.S))
+    wanted = set(family.parameters).union(*map(keys_and_options, (family.roles, family.model, family.ask)))
+    assert wanted - keys_and_options(Source) - set(re.findall(r"\w+", code)) == set()
+
+
+def test_no_link_is_broken():
+    for path in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+            target = path.parent / (file or path.name)
+            assert target.exists(), (path.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8").lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings], path.name
