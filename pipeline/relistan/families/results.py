@@ -24,6 +24,12 @@ def spread_over(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
+def thinned(values: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` of a chain x draw x ... array's draws, evenly spaced, with the chains merged into one axis."""
+    chains, draws, *own = values.shape
+    return values.reshape(chains * draws, *own)[spread_over(chains * draws, most)]
+
+
 @dataclass(frozen=True)
 class Fitted:
     """One variant that has estimates, though it may not have converged."""
@@ -46,8 +52,8 @@ class Fitted:
 
     def thinned(self, name: str, most: int) -> np.ndarray:
         """Element x draw: up to `most` of a quantity's draws, which are the same ones for every quantity."""
-        total = self.posterior.sizes["chain"] * self.posterior.sizes["draw"]
-        return self.posterior[name].values.reshape(total, -1)[spread_over(total, most)].T
+        kept = thinned(self.posterior[name].values, most)
+        return kept.reshape(len(kept), -1).T
 
 
 @dataclass(frozen=True)

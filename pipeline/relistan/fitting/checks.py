@@ -1,6 +1,5 @@
 """What is asked of a posterior once it is sampled: its scores, and whether its answers can be relied on."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +12,7 @@ from relistan.assess.reweight import reweight
 from relistan.assess.sensitivity import NOTABLE, prior_sensitivity
 from relistan.assess.summary import rests_on_few_draws
 from relistan.families.interface import Draws, Problem
+from relistan.families.results import thinned
 from relistan.fitting.fit import Fit
 
 LOO_DRAWS = (1000, 4000)  # it takes the fewer as the rows grow past LOO_CELLS / 4000
@@ -25,11 +25,10 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
-def _thinned(draws: Draws, wanted: int) -> Draws:
-    """At most `wanted` draws, evenly spaced, with the chains merged into one axis."""
-    total = math.prod(next(iter(draws.values())).shape[:2])
-    kept = np.linspace(0, total - 1, min(total, wanted)).astype(int)
-    return {name: values.reshape(total, *values.shape[2:])[kept] for name, values in draws.items()}
+def _affordable(draws: Draws, rows: int, cells: int, bounds: tuple[int, int]) -> Draws:
+    """As many draws as make a row x draw array of `cells`, within bounds."""
+    most = int(np.clip(cells // max(rows, 1), *bounds))
+    return {name: thinned(values, most) for name, values in draws.items()}
 
 
 def _tallied(problem: Problem, draws: Draws, total: np.ndarray) -> Iterator[np.ndarray]:
@@ -62,13 +61,13 @@ def _add_fit_test(record: Record, problem: Problem, draws: Draws, rng: np.random
 @np.errstate(all="ignore")
 def add_scores(fit: Fit, problem: Problem, draws: Draws, rng: np.random.Generator) -> None:
     """LOO, DIC and the fit test, as far as the problem has them."""
-    thinned = _thinned(draws, int(np.clip(LOO_CELLS // max(problem.rows, 1), *LOO_DRAWS)))
     if problem.loo_unit:
-        summed = np.zeros(len(next(iter(thinned.values()))))
-        _add_loo(fit.record, problem, psis_loo(_tallied(problem, thinned, summed), problem.loo_weights))
-        _add_dic(fit.record, problem, problem.with_effects(thinned, rng), summed)
+        kept = _affordable(draws, problem.rows, LOO_CELLS, LOO_DRAWS)
+        summed = np.zeros(len(next(iter(kept.values()))))
+        _add_loo(fit.record, problem, psis_loo(_tallied(problem, kept, summed), problem.loo_weights))
+        _add_dic(fit.record, problem, problem.with_effects(kept, rng), summed)
     if problem.tested_items >= FEWEST:
-        fewer = _thinned(draws, int(np.clip(TEST_CELLS // problem.rows, *TEST_DRAWS)))
+        fewer = _affordable(draws, problem.rows, TEST_CELLS, TEST_DRAWS)
         _add_fit_test(fit.record, problem, problem.with_effects(fewer, rng), rng)
 
 

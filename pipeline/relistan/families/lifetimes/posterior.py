@@ -45,11 +45,10 @@ class Posterior:
     def _draws(self, name: str, *shape: int) -> np.ndarray:
         """Thinned, with the draw last. What the model lacks is zero."""
         posterior = self.fit.posterior
-        total = posterior.sizes["chain"] * posterior.sizes["draw"]
-        kept = np.linspace(0, total - 1, min(total, MOST_DRAWS)).astype(int)
+        kept = min(posterior.sizes["chain"] * posterior.sizes["draw"], MOST_DRAWS)
         if name not in posterior:
-            return np.broadcast_to(0.0, [*(max(size, 0) for size in shape), len(kept)])
-        return posterior[name].to_numpy().reshape(total, -1)[kept].T.reshape(*shape, len(kept))
+            return np.broadcast_to(0.0, [*(max(size, 0) for size in shape), kept])
+        return self.fit.thinned(name, kept).reshape(*shape, kept)
 
     @cached_property
     def state(self) -> State:
