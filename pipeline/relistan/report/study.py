@@ -21,8 +21,7 @@ Files = dict[str, str | bytes]
 
 
 def _cells(frame: pd.DataFrame) -> tuple[list[object], list[list[object]]]:
-    rows = [[None if pd.isna(value) else value for value in row] for row in frame.itertuples(index=False)]
-    return list(frame.columns), rows
+    return list(frame.columns), frame.astype(object).to_numpy(na_value=None).tolist()
 
 
 def _table_files(exhibit: Exhibit, warning: str) -> Files:

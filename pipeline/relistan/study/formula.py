@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -180,6 +181,7 @@ def _read_numbers(table: Table, column: str) -> np.ndarray:
         raise InputError(f"{error} If the column holds labels, write factor({column}) in the formula.") from None
 
 
+@lru_cache(maxsize=16)  # every variant of a study reads the same columns
 def _read_levels(table: Table, column: str) -> np.ndarray:
     """Labels, with numbers in one spelling, so that a term has one name whether the file says 2, 2.0 or 2,0."""
     labels = table.labels(column)

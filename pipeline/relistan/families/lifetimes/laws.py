@@ -5,6 +5,7 @@ A `residual` is the log of life beyond the threshold, less the location.
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import special
@@ -33,6 +34,10 @@ def part_hazard(residual: np.ndarray, spread: np.ndarray, law: int) -> np.ndarra
         return SHAPED[law](spread).hazard(residual)
     z = residual / spread
     return np.exp(np.minimum(z, 700)) if law == 1 else -special.log_ndtr(-z) if law == 2 else np.logaddexp(0, z)
+
+
+def _part_failed(residual: np.ndarray, spread: np.ndarray, law: int) -> np.ndarray:
+    return special.ndtr(residual / spread) if law == 2 else -np.expm1(-part_hazard(residual, spread, law))
 
 
 def _part_log_density(residual: np.ndarray, spread: np.ndarray, law: int) -> np.ndarray:
@@ -87,15 +92,14 @@ class Form:
 
     def hazard(self, residual: np.ndarray) -> np.ndarray:
         """The cumulative hazard."""
-        own = [part_hazard(residual - shift, spread, self.law) for _, shift, spread in self.parts()]
-        if self.mixture is None:
-            return own[0]
-        weight = self.mixture[2]
-        failed = -weight * np.expm1(-own[0]) - (1 - weight) * np.expm1(-own[1])
+        if self.mixture is None and self.law != 2:  # SciPy's log_ndtr takes longer than ndtr and a logarithm
+            return part_hazard(residual, self.spread, self.law)
+        parts = [(weight, residual - shift, spread) for weight, shift, spread in self.parts()]
+        failed = reduce(np.add, (weight * _part_failed(own, spread, self.law) for weight, own, spread in parts))
         hazard = -np.log1p(-np.minimum(failed, 0.999))
         if (late := failed > 0.999).any():
-            weight = np.broadcast_to(weight, late.shape)[late]
-            hazard[late] = -_log_add(np.log(weight) - own[0][late], np.log1p(-weight) - own[1][late])
+            tails = ([np.broadcast_to(value, late.shape)[late] for value in part] for part in parts)
+            hazard[late] = -reduce(_log_add, (np.log(w) - part_hazard(own, s, self.law) for w, own, s in tails))
         return hazard
 
     def log_density(self, residual: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Where the items stand, and the distances between those sites."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,8 +48,13 @@ def _geometry(axes: list[str], distance: Distance) -> tuple[np.ndarray, np.ndarr
     return np.broadcast_to(distance.scale or 1.0, len(axes)), period
 
 
+@lru_cache(maxsize=16)  # every variant of a study reads the same columns
+def _coordinate(table: Table, axis: str) -> np.ndarray:
+    return table.numbers(axis)
+
+
 def _points(table: Table, axes: list[str], period: np.ndarray | float) -> np.ndarray:
-    points = np.array([table.numbers(axis) for axis in axes]).reshape(len(axes), len(table)).T
+    points = np.array([_coordinate(table, axis) for axis in axes]).reshape(len(axes), len(table)).T
     return np.where(np.isinf(period), points, points % np.where(np.isinf(period), 1, period))
 
 
