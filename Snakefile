@@ -12,11 +12,10 @@ from relistan.workflow.salvage import salvage
 from relistan.workflow.wiring import Wiring, fit_log, refusing_bad_input
 
 RUN = Wiring(config, workflow.is_main_process)
-JOB = [sys.executable, "-m", "relistan.workflow.jobs"]
+JOB = [sys.executable, "-m", "relistan.workflow.delegate"]
 show_progress(workflow, RUN)
-if workflow.remote_exec:  # a node is not given the profile, and would end a group of fits at its first failure
-    workflow.execution_settings.keep_going = True
 gc.freeze()  # collecting the objects of Snakemake's imports takes a tenth of a run that has nothing to do
+gc.enable()
 
 
 wildcard_constraints:

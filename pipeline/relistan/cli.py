@@ -1,5 +1,7 @@
 """The command line: its arguments, its help and its exit statuses. The work is in commands/."""
 
+import atexit
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -157,4 +159,6 @@ def doctor() -> None:
 
 def main() -> None:
     os.environ.setdefault("PYTHONIOENCODING", ":backslashreplace")  # the workflow's jobs print labels too
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor need they be searched for it on the way out
     app(prog_name="relistan")

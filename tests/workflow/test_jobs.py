@@ -5,9 +5,11 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
+from relistan import FitError
 from relistan.fitting import variant
 from relistan.workflow import jobs
 from relistan.workflow.ledger import Ledger
@@ -50,6 +52,14 @@ def test_draws_that_do_not_fit_on_the_disk_are_fitted_again(tmp_path, run, monke
     assert jobs.fit(str(run.root), "main", "1") == "converged"
 
 
+@pytest.mark.parametrize("error", [MemoryError(), ChildProcessError("Stan was stopped with status -15: Terminated.")])
+def test_a_fit_that_the_machine_stops_leaves_no_record_and_so_is_tried_again(run, monkeypatch, error):
+    monkeypatch.setattr(variant, "fit_variant", Mock(side_effect=error))
+    with pytest.raises(FitError, match=f"It was killed.*{error}"):
+        jobs.fit(str(run.root), "main", "1")
+    assert run.plans[""].missing(run.root) == ["main"]
+
+
 def test_a_write_that_fails_keeps_the_old_file(tmp_path):
     Ledger(tmp_path).write("estimates.csv", "old")
     with pytest.raises(OSError, match="File too large"), no_room_beyond(100):
@@ -60,7 +70,7 @@ def test_a_write_that_fails_keeps_the_old_file(tmp_path):
 
 def test_a_job_whose_log_is_on_a_full_disk_says_so_on_the_terminal(tmp_path):
     with Path("/dev/full").open("w") as log:
-        command = [sys.executable, "-m", "relistan.workflow.jobs", "fit", tmp_path, "main", "1"]
+        command = [sys.executable, "-m", "relistan.workflow.delegate", "fit", tmp_path, "main", "1"]
         done = subprocess.run(command, stdout=subprocess.PIPE, stderr=log, text=True, check=False)
     assert done.returncode != 0
     assert done.stdout == "error: No space left on device.\n"

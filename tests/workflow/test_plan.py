@@ -1,6 +1,8 @@
 """What is redone, and what is protected, judged from plans alone."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -90,6 +92,22 @@ def test_a_users_file_in_the_way_stops_the_run(tmp_path, name):
     with pytest.raises(InputError, match=f"{name} is in the way"):
         launch(tmp_path / "out", {"": write_study(tmp_path, VARIANTS)})
     assert own.read_text() == "mine"
+
+
+@pytest.mark.parametrize("family", ["lifetimes", "rates"])
+def test_the_commonest_studies_are_planned_without_the_slowest_imports(tmp_path, family):
+    code = f"""
+import sys
+from pathlib import Path
+from relistan.commands.new import new
+from relistan.workflow.run import Run
+
+new("{family}", None, Path("study.yaml"), None)
+Run.prepare(Path("out"), {{"": Path("study.yaml")}})
+print("Imported:", *sorted({{"matplotlib", "pandas", "scipy.stats", "xarray"}} & set(sys.modules)))
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "Imported:"
 
 
 def test_a_file_as_the_results_folder_is_refused(tmp_path):

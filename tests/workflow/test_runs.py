@@ -1,6 +1,8 @@
 """Whole runs that are killed, resumed, repeated and edited. Runs are dear, so one history serves most tests."""
 
+import os
 import re
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -126,6 +128,22 @@ def test_the_next_run_tries_a_failed_fit_again(history):
 
 def test_the_users_own_files_are_untouched(history):
     assert {name: (history.out / name).read_text() for name in OWN_FILES} == OWN_FILES
+
+
+def test_an_interrupt_while_sampling_ends_every_process_without_a_traceback(tmp_path):
+    bench, study = Bench.create(tmp_path), write_study(tmp_path / "study", sampler={"seed": 2})
+    (tmp_path / "stall-2").touch()
+    process = bench.run(study, tmp_path / "out")
+    try:
+        wait_until((tmp_path / "sampling").exists, process)
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.communicate(timeout=900)[0]  # which waits for all that share its output
+    finally:
+        if process.returncode is None:
+            kill(process)
+    assert process.returncode == 130, said
+    assert "Traceback" not in said
+    assert stamps(tmp_path / "out") == {}
 
 
 def test_two_runs_at_once_on_an_empty_cache_equal_their_solo_runs(tmp_path):

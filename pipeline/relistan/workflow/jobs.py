@@ -1,4 +1,4 @@
-"""The work behind each rule: `python -m relistan.workflow.jobs JOB ARGUMENT...`.
+"""The work behind each rule.
 
 A job's standard error is its log. The log ends with a "done:" or "error:" message, which the progress display shows.
 On a cluster every job pays for what this module imports, so each imports its own.
@@ -19,8 +19,8 @@ from relistan.storage import atomic, write_text
 from relistan.workflow import warm
 
 SIMULATION_JOBS = ("simulate_batch", "summarise_simulation")
-# How CmdStanPy and GCC report a child that was ended by SIGKILL, as one that runs out of memory is.
-KILLED = re.compile(r"retcodes=\[[^\]]*-9\b|Killed signal|status -9\b")
+# How a compiler's end by SIGKILL is reported. A fit compiles if its node has a kind of CPU that is new to the cache.
+KILLED_COMPILER = re.compile(r"Killed signal|ended with status -9\b")
 
 
 def _clear(keyed: Path) -> None:
@@ -107,8 +107,10 @@ def fit(folder: str, variant: str, threads: str) -> str:
         with ledger.writing(f"{variant}/posterior.nc") as scratch:
             scratch.write_bytes(to_tree(result, study.label).to_netcdf(engine="h5netcdf"))
         record = result.record
+    except ChildProcessError as error:
+        raise FitError(f"It was killed, most likely for lack of memory, time or disk space. {error}") from error
     except Exception as error:
-        if isinstance(error, MemoryError) or KILLED.search(f"{error} {error.__cause__}"):
+        if isinstance(error, MemoryError) or KILLED_COMPILER.search(str(error)):
             raise FitError("It was killed, most likely for lack of memory.") from error
         record = Record(error=_explain(error))
     record.save(target)
@@ -166,8 +168,3 @@ def main(job: str, *arguments: str) -> int:
     except OSError:  # the log is on the disk that is full
         print(message, flush=True)
     return status
-
-
-if __name__ == "__main__":
-    delegated = None if sys.argv[1].startswith("compile") else warm.delegate(sys.argv[1:])
-    sys.exit(main(*sys.argv[1:]) if delegated is None else delegated)

@@ -9,14 +9,17 @@ from pathlib import Path
 
 import yaml
 
+from relistan import families
 from relistan.bundle import ROOT, SNAKEFILE
 from relistan.errors import InputError
+from relistan.study.load import load_study
 from relistan.workflow import warm
 from relistan.workflow.ledger import WORK
 from relistan.workflow.run import Run, exclusive
 
 PROFILES = ROOT / "profiles"
 PATH_VARIABLES = ("RELISTAN_CACHE", "RELISTAN_DATA", "CMDSTAN")
+NO_RATE_LIMIT = "--max-jobs-per-timespan=1000/0s"  # Snakemake waits out the timespan before it exits
 
 
 def find_profile(profile: Path) -> Path:
@@ -42,21 +45,31 @@ def launch(
 ) -> tuple[Run, bool]:
     """The run as planned, and whether every job succeeded and every fit converged. Bad input raises InputError."""
     root = root.resolve()
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE), *_default_flags()]
-    command += ["--profile", str(find_profile(profile))] if profile else []
+    command = [sys.executable, "-m", "relistan.workflow.standby", "--snakefile", str(SNAKEFILE), *_default_flags()]
+    command += ["--profile", str(find_profile(profile))] if profile else [NO_RATE_LIMIT]
     command += ["--cores", str(cores or "all")] if cores or not profile else []
     # Snakemake works in our hidden folder and sees only relative paths, whatever the folder's own name holds.
     command += ["--config", "out=..", "prepared=1"]
     paths = {name: str(Path(os.environ[name]).resolve()) for name in PATH_VARIABLES if os.environ.get(name)}
+    used = {load_study(path).family for path in studies.values()} & set(families.NAMES)
     with exclusive(root) as lock, ExitStack() as held:
-        served = {} if profile else held.enter_context(warm.server())
-        run = Run.prepare(root, studies)
-        if "" in run.not_run:
-            return run, True
+        served = {} if profile else held.enter_context(warm.server(used))
         # Snakemake shares the lock, which so holds even if this process alone is killed.
-        snakemake = subprocess.Popen(command, cwd=root / WORK, env=os.environ | paths | served, pass_fds=[lock])
-        try:
-            return run, snakemake.wait() == 0
-        except KeyboardInterrupt:
-            snakemake.wait()  # it has the interrupt too, and needs time to cancel its jobs
-            raise
+        snakemake = subprocess.Popen(
+            command, stdin=subprocess.PIPE, cwd=root / WORK, env=os.environ | paths | served, pass_fds=[lock]
+        )
+        with snakemake:
+            try:
+                run = Run.prepare(root, studies)
+            except BaseException:
+                snakemake.kill()
+                raise
+            if "" in run.not_run:
+                snakemake.kill()
+                return run, True
+            try:
+                snakemake.communicate(b"start")
+            except KeyboardInterrupt:
+                snakemake.wait()  # it has the interrupt too, and needs time to cancel its jobs
+                raise
+        return run, snakemake.returncode == 0

@@ -1,7 +1,6 @@
 """Spares each local job the seconds that importing SciPy, pandas and matplotlib takes.
 
-One server imports them for the whole run, and forks a child for each job. The job that Snakemake started only hands
-over its arguments and its log, and waits. Without a server, as on a cluster, it does the work itself.
+One server imports them and the families in use, and forks a child for each job that delegate.py hands over.
 """
 
 import gc
@@ -15,20 +14,27 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
-ADDRESS = "RELISTAN_JOB_SERVER"  # the variable by which jobs find it
+from relistan.workflow.delegate import ADDRESS
+
 # Each job has the cores that it was given, and a library's own threads would take others'.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-IMPORTS = ("relistan.fitting.variant", "relistan.report.study", "h5netcdf", "matplotlib.backends.backend_agg")
-KILLED = 128 + signal.SIGKILL
+IMPORTS = (
+    "relistan.fitting.variant",
+    "relistan.report.study",
+    "relistan.workflow.collect",
+    "relistan.workflow.jobs",
+    "relistan.workflow.run",
+    "h5netcdf",
+)
 
 
 @contextmanager
-def server() -> Iterator[dict[str, str]]:
+def server(families: Iterable[str]) -> Iterator[dict[str, str]]:
     """Yields the environment for jobs. The server also ends when this process does, however that ends."""
     with tempfile.TemporaryDirectory(prefix="relistan-") as private, socket.socket(socket.AF_UNIX) as listener:
         try:
@@ -37,7 +43,7 @@ def server() -> Iterator[dict[str, str]]:
             yield {}
             return
         listener.listen()
-        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *families]
         own = subprocess.Popen(
             command, stdin=subprocess.PIPE, env=os.environ | ONE_THREAD, pass_fds=[listener.fileno()]
         )
@@ -47,20 +53,6 @@ def server() -> Iterator[dict[str, str]]:
                 yield {ADDRESS: address}
             finally:
                 own.kill()
-
-
-def delegate(arguments: list[str]) -> int | None:
-    """The job's exit status, or None if no server took it on."""
-    with socket.socket(socket.AF_UNIX) as line:
-        try:
-            line.connect(os.environ[ADDRESS])
-            socket.send_fds(line, [b"."], [1, 2])
-            line.sendall(json.dumps([arguments, str(Path.cwd()), dict(os.environ)]).encode() + b"\n")
-            if not line.recv(1):
-                return None
-        except (KeyError, OSError):
-            return None
-        return (line.recv(1) or [KILLED])[0]
 
 
 def _work(line: socket.socket) -> None:
@@ -83,10 +75,10 @@ def _work(line: socket.socket) -> None:
     line.sendall(bytes([main(*arguments)]))
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, families: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.disable()  # imports make many objects and no garbage
-    for name in IMPORTS:
+    for name in [*IMPORTS, *(f"relistan.families.{family}.present" for family in families)]:
         import_module(name)
     gc.freeze()
     gc.enable()
@@ -105,4 +97,4 @@ def _serve(listener: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])))
+    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])

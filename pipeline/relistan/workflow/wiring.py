@@ -19,6 +19,7 @@ from relistan.engine.sources import fingerprint
 from relistan.errors import InputError
 from relistan.storage import digest
 from relistan.workflow import resources, warm
+from relistan.workflow.delegate import ADDRESS
 from relistan.workflow.ledger import WORK
 from relistan.workflow.plan import FitPlan, Plan
 from relistan.workflow.run import INDEX_FILES, Run, exclusive
@@ -49,8 +50,9 @@ class Wiring:
 
     def warm_up(self, workflow: Any) -> None:
         """Starts the server of local jobs, unless `relistan run` has."""
-        if not workflow.non_local_exec and warm.ADDRESS not in os.environ:
-            os.environ.update(self._held.enter_context(warm.server()))
+        if not workflow.non_local_exec and ADDRESS not in os.environ:
+            families = {plan.study().family for plan in self._run.plans.values()}
+            os.environ.update(self._held.enter_context(warm.server(families)))
             atexit.register(self._held.close)
 
     @cached_property
@@ -89,8 +91,9 @@ class Wiring:
         return self.plan(wildcards.folder).record_file(Path(wildcards.folder), wildcards.variant).exists()
 
     def was_killed(self, wildcards: Any) -> bool:
-        log = fit_log(wildcards.folder, wildcards.variant, wildcards.key)
-        return Path(log).exists() and not self.is_fitted(wildcards)
+        """When a group fails, Snakemake makes an empty log for each of its fits that never began."""
+        log = Path(fit_log(wildcards.folder, wildcards.variant, wildcards.key))
+        return log.exists() and log.stat().st_size > 0 and not self.is_fitted(wildcards)
 
     def table(self, wildcards: Any) -> str:
         return str(self.plan(wildcards.folder).table_file(Path(wildcards.folder)))
