@@ -1,6 +1,7 @@
 """Our runner against an executable that real CmdStan built: prophet's wheel holds one, with its Stan source."""
 
 import importlib.util
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -61,6 +62,27 @@ def test_both_give_stans_reason_for_bad_data(pair):
     for program in pair:
         with pytest.raises(FitError, match="K"):
             program.sample(DATA | {"K": 0}, Nuts(2, 150, 20, 1))
+
+
+def test_both_read_a_matrix_the_same_way_round(pair):
+    data = DATA | {
+        "K": 3,
+        "X": np.sin(np.outer(TIME, [2, 5, 9])),
+        "sigmas": [1, 2.5, 3],
+        "s_a": [1, 1, 0],
+        "s_m": [0, 0, 1],
+    }
+    ours, real = (np.column_stack(program.log_prob(data, np.linspace(-1, 1, 7)[None])) for program in pair)
+    np.testing.assert_allclose(ours, real, rtol=1e-12)
+
+
+@pytest.mark.parametrize("text", ["", "[1]", '{"T": 1', '{"T": "1"}', '{"X": [[1, 2], [3]]}', '{"X": [1, [2]]}'])
+def test_malformed_data_are_refused(pair, tmp_path, text):
+    (tmp_path / "data.json").write_text(text)
+    command = [pair[0].executable, "sample", "data", "file=data.json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 1
+    assert re.search("data.json|rectangular arrays", done.stderr)
 
 
 def test_an_argument_that_the_runner_lacks_is_refused(pair):

@@ -1,25 +1,50 @@
 // The part of CmdStan's command line that relistan uses, over Stan's own services: `info`, `sample`
 // (adaptive NUTS with a unit or diagonal metric), `optimize` (L-BFGS) and `log_prob`.
 // It is compiled once, and each program's object file supplies new_model().
+#include <stan/math/rev.hpp>
+
 #include <stan/callbacks/interrupt.hpp>
 #include <stan/callbacks/json_writer.hpp>
 #include <stan/callbacks/stream_logger.hpp>
 #include <stan/callbacks/stream_writer.hpp>
-#include <stan/io/empty_var_context.hpp>
-#include <stan/io/json/json_data.hpp>
 #include <stan/model/model_base.hpp>
 #include <stan/services/optimize/lbfgs.hpp>
 #include <stan/services/sample/hmc_nuts_diag_e_adapt.hpp>
 #include <stan/services/sample/hmc_nuts_unit_e_adapt.hpp>
 #include <stan/version.hpp>
 
+#include <array>
 #include <charconv>
 #include <fstream>
 #include <iostream>
 #include <map>
 
+#include "json.hpp"
+
+using relistan::read_json;
 using Model = stan::model::model_base;
 Model& new_model(stan::io::var_context&, unsigned int, std::ostream*);
+
+// Each NUTS transition opens by asking for the gradient at a point that the last one visited. Remembering a few saves
+// up to a quarter of the work, and changes no draw.
+template <>
+void stan::model::gradient(const Model& model, const Eigen::VectorXd& point, double& value, Eigen::VectorXd& slope,
+                           stan::callbacks::logger&) {
+  struct Visit {
+    Eigen::VectorXd point, slope;
+    double value;
+  };
+  static std::array<Visit, 16> recent;
+  static unsigned int visits = 0;
+  for (const Visit& visit : recent) {
+    if (visit.point.size() == 0 || visit.point != point) continue;
+    value = visit.value, slope = visit.slope;
+    return;
+  }
+  stan::model::gradient(model, point, value, slope, &std::cout);
+  Visit& oldest = recent[visits++ % recent.size()];
+  oldest.point = point, oldest.slope = slope, oldest.value = value;
+}
 
 namespace {
 
@@ -60,7 +85,8 @@ class Options {
       {"stepsize", "1"},      {"engaged", "1"},      {"delta", "0.8"},
       {"init_buffer", "75"},  {"term_buffer", "50"}, {"window", "25"},
       {"save_metric", "1"},   {"iter", "2000"},      {"save_cmdstan_config", "1"},
-      {"jacobian", ""},       {"unconstrained_params", ""}};
+      {"jacobian", ""},       {"unconstrained_params", ""},
+      {"repeats", "1"}};  // ours alone: evaluating each point many times lets a benchmark time just that
 };
 
 // Stan's CSV. Streams format numbers so slowly that they would cost more than sampling a small model.
@@ -88,22 +114,14 @@ class Csv : public stan::callbacks::stream_writer {
   std::string line_;
 };
 
-std::unique_ptr<stan::io::var_context> read_json(const std::string& path) {
-  if (path.empty()) return std::make_unique<stan::io::empty_var_context>();
-  std::ifstream in(path);
-  if (!in) throw std::invalid_argument("cannot open " + path);
-  return std::make_unique<stan::json::json_data>(in);
-}
-
 // `init=` is a file of values or the radius of random ones.
 struct Start {
-  explicit Start(const std::string& init) {
-    const bool is_radius = init.find_first_not_of("0123456789.") == std::string::npos;
-    radius = is_radius ? std::stod(init) : 2;
-    values = read_json(is_radius ? "" : init);
-  }
-  std::unique_ptr<stan::io::var_context> values;
-  double radius;
+  explicit Start(const std::string& init)
+      : is_radius(init.find_first_not_of("0123456789.") == std::string::npos),
+        radius(is_radius ? std::stod(init) : 2), values(read_json(is_radius ? "" : init)) {}
+  const bool is_radius;
+  const double radius;
+  const stan::io::array_var_context values;
 };
 
 std::string version(const char* prefix) {
@@ -136,7 +154,7 @@ int sample(Model& model, const Options& o, Csv& csv) {
   const Start start(o.text("init"));
   stan::callbacks::json_writer<std::ofstream> metric(std::make_unique<std::ofstream>(o.beside_output("_metric.json")));
   const auto run = [&](auto service, auto... windows) {
-    return service(model, *start.values, o.whole("seed"), o.whole("id"), start.radius, o.whole("num_warmup"),
+    return service(model, start.values, o.whole("seed"), o.whole("id"), start.radius, o.whole("num_warmup"),
                    o.whole("num_samples"), o.whole("thin"), false, o.whole("refresh"), o.real("stepsize"), 0,
                    o.whole("max_depth"), o.real("delta"), 0.05, 0.75, 10, windows..., interrupt, logger, discard,
                    csv, discard, metric);
@@ -151,7 +169,7 @@ int sample(Model& model, const Options& o, Csv& csv) {
 int optimize(Model& model, const Options& o, Csv& csv) {
   if (!o.flag("jacobian")) throw std::invalid_argument("optimize needs jacobian=1");
   const Start start(o.text("init"));
-  return stan::services::optimize::lbfgs<Model, true>(model, *start.values, o.whole("seed"), o.whole("id"),
+  return stan::services::optimize::lbfgs<Model, true>(model, start.values, o.whole("seed"), o.whole("id"),
                                                       start.radius, 5, 1e-3, 1e-12, 1e4, 1e-8, 1e7, 1e-8,
                                                       o.whole("iter"), false, o.whole("refresh"), interrupt,
                                                       logger, discard, csv);
@@ -165,14 +183,16 @@ int log_prob(Model& model, const Options& o, Csv& csv) {
   for (auto& name : names) name = "g_" + name;
   names.insert(names.begin(), "lp__");
   csv(names);
-  const std::vector<double> points = read_json(o.text("unconstrained_params"))->vals_r("params_r");
+  const std::vector<double> points = read_json(o.text("unconstrained_params")).vals_r("params_r");
   if (size == 0 || points.size() % size) throw std::invalid_argument("params_r has the wrong length");
   const std::size_t count = points.size() / size;
   std::vector<double> point(size), row;
   std::vector<int> none;
   for (std::size_t n = 0; n < count; ++n) {
     for (std::size_t i = 0; i < size; ++i) point[i] = points[i * count + n];  // column-major
-    const double density = stan::model::log_prob_grad<true, true>(model, point, none, row);
+    double density = 0;
+    for (int left = o.whole("repeats"); left > 0; --left)
+      density = stan::model::log_prob_grad<true, true>(model, point, none, row);
     row.insert(row.begin(), density);
     csv(row);
   }
@@ -190,7 +210,8 @@ int main(int argc, char** argv) try {
   const std::string& method = options.text("method");
   const auto run = method == "sample" ? sample : method == "optimize" ? optimize : log_prob;
   if (run == log_prob && method != "log_prob") throw std::invalid_argument("unsupported method " + method);
-  Model& model = new_model(*read_json(options.text("data")), options.whole("seed"), &std::cout);
+  auto data = read_json(options.text("data"));
+  Model& model = new_model(data, options.whole("seed"), &std::cout);
   std::ofstream out(options.text("output"));
   if (method == "sample") write_settings(model, options, out);
   Csv csv(out, std::min(options.whole("sig_figs"), 18u));

@@ -14,13 +14,17 @@ def header(program: Path) -> Path | None:
     return path if path.exists() else None
 
 
-def sources(program: Path) -> list[Path]:
-    """The program, its C++ header, and whatever of ours those include."""
-    found = [path for path in (program, header(program)) if path]
+def included(first: Path) -> list[Path]:
+    """The file, and whatever of ours it includes."""
+    found = [first]
     for path in found:
-        included = (path.parent / name for name in INCLUDE.findall(path.read_text(encoding="utf-8")))
-        found.extend(other for other in dict.fromkeys(included) if other not in found)
+        named = (path.parent / name for name in INCLUDE.findall(path.read_text(encoding="utf-8")))
+        found.extend(other for other in dict.fromkeys(named) if other not in found)
     return found
+
+
+def sources(program: Path) -> list[Path]:
+    return [path for own in (program, header(program)) if own for path in included(own)]
 
 
 def fingerprint(program: Path) -> str:

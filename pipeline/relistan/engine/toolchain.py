@@ -8,14 +8,17 @@ import re
 import shlex
 import shutil
 import subprocess
+import tempfile
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
-from relistan.engine.sources import header, sources
+from relistan.engine.headers import write_indexes
+from relistan.engine.sources import header, included, sources
 from relistan.errors import FitError
 from relistan.storage import digest, sha256
 
-RUNNER = Path(__file__).with_name("runner.cpp")
+RUNNER, MODEL = (Path(__file__).with_name(name) for name in ("runner.cpp", "model.hpp"))
 OLDEST_CMDSTAN = (2, 37)
 # These let the kernels' loops vectorise. Unlike -ffast-math they leave NaN and infinity alone.
 VECTORISE = ["-fopenmp-simd", "-fno-trapping-math", "-fno-math-errno"]
@@ -64,20 +67,22 @@ class Wheel:
         return f"httpstan {self.version} with relistan's runner"
 
     def key(self) -> str:
-        return digest(str(self), FLAGS, os.environ.get("CXX"), sha256(RUNNER))
+        return digest(str(self), FLAGS, os.environ.get("CXX"), [*map(sha256, [*included(RUNNER), MODEL])])
 
-    def _cxx(self) -> list[str | Path]:
-        return [*compiler(), *FLAGS, f"-I{self.folder / 'include'}"]
+    def _compile(self, source: Path, headers: list[Path], target: Path, doing: str) -> None:
+        with tempfile.TemporaryDirectory(dir=target.parent) as indexes:
+            write_indexes([source, *chain(*map(included, headers))], library := self.folder / "include", Path(indexes))
+            command = [*compiler(), *FLAGS, f"-I{indexes}", f"-I{library}", *(f"-include{own}" for own in headers)]
+            run_tool([*command, "-c", source, "-o", target], doing)
 
     def build_runner(self, target: Path) -> None:
-        run_tool([*self._cxx(), "-c", RUNNER, "-o", target], "compile the runner")
+        self._compile(RUNNER, [], target, "compile the runner")
 
     def compile(self, program: Path, folder: Path) -> Path:
         cpp, kernel = folder / f"{program.stem}.cpp", header(program)
         stanc: list[str | Path] = [self.folder / "stanc", "--allow-undefined", f"--include-paths={program.parent}"]
         run_tool([*stanc, f"--filename-in-msg={program.name}", f"--o={cpp}", program], f"translate {program.name}")
-        include: list[str | Path] = ["-O3", "--param=ggc-min-expand=8", "-include", kernel] if kernel else []
-        run_tool([*self._cxx(), *include, "-c", cpp, "-o", cpp.with_suffix(".o")], f"compile {program.name}")
+        self._compile(cpp, [MODEL, kernel] if kernel else [MODEL], cpp.with_suffix(".o"), f"compile {program.name}")
         cpp.unlink()
         return cpp.with_suffix(".o")
 
