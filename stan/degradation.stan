@@ -66,7 +66,8 @@ transformed parameters {
       if (start_varies || exponent_varies) {
         // The precision p and linear term b of start and log exponent, with the extent integrated out.
         real p22 = of_readings + of_population;
-        real pull = of_rate * (theta[2] - log_rate_for(path, anchor[i, 1], anchor[i, 2], anchor[i, 3], log_age, log_reference));
+        real own_rate = log_rate_for(path, anchor[i, 1], anchor[i, 2], anchor[i, 3], log_age, log_reference);
+        real pull = of_rate * (theta[2] - own_rate);
         real b2 = descent[i, 2] * of_noise + slope[i, 2] * pull;
         real p12 = curvature[i, 1, 2] * of_noise + slope[i, 1] * slope[i, 2] * of_rate;
         real p23 = curvature[i, 2, 3] * of_noise + slope[i, 2] * slope[i, 3] * of_rate;
@@ -92,10 +93,12 @@ transformed parameters {
       log_exponent[i] = anchor[i, 3] + d3;
       // The readings are nearly normal in exp(extent), and the population in the extent. So take one Gauss-Newton step
       // from a blend of the two. `ratio` is exp(extent) over its value at the anchor.
-      real gap = (theta[2] - log_rate_for(path, start[i], anchor[i, 2], log_exponent[i], log_age, log_reference)) / slope[i, 2];
+      real gap = (theta[2] - log_rate_for(path, start[i], anchor[i, 2], log_exponent[i], log_age, log_reference))
+                 / slope[i, 2];
       real seen = of_noise * (curvature[i, 2, 2] + descent[i, 2] - curvature[i, 1, 2] * d1 - curvature[i, 2, 3] * d3);
       real usual = of_population * exp(-gap);
-      real ratio = (0.5 * (seen + sqrt(square(seen) + of_readings + 1e-100)) + usual) / (of_readings + square(usual) / of_population);
+      real ratio = (0.5 * (seen + sqrt(square(seen) + of_readings + 1e-100)) + usual)
+                   / (of_readings + square(usual) / of_population);
       real shift = log(ratio);
       real p = of_readings * square(ratio) + of_population;
       real b = ratio * (seen - of_readings * ratio) + of_population * (gap - shift);
@@ -108,7 +111,8 @@ transformed parameters {
         log_density += log_growth - log(expm1(exp(log_growth)));
       }
     }
-    log_density -= 0.5 * misfit + units * (start_varies * log(theta[4]) + log(theta[5]) + exponent_varies * log(theta[6]));
+    log_density -= 0.5 * misfit;
+    log_density -= units * (start_varies * log(theta[4]) + log(theta[5]) + exponent_varies * log(theta[6]));
   }
 }
 model {

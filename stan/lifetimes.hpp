@@ -1,6 +1,5 @@
-// Puts the kernels on Stan's tape. Each call adds one node, whatever the size of the data.
-#include <stan/model/model_header.hpp>
-
+// The kernels of lifetimes.stan.
+#include "kernels/bends.hpp"
 #include "kernels/coefficients.hpp"
 #include "kernels/rowwise.hpp"
 
@@ -10,28 +9,21 @@ stan::return_type_t<Coef, Effect, Form> mode_log_lik(const Coef& coef, const Eff
                                                      const std::vector<int>& pattern, const std::vector<int>& site,
                                                      const std::vector<std::vector<int>>& runs, int mode, int law,
                                                      int mixed, std::ostream*) {
-  using Scalar = stan::return_type_t<Coef, Effect, Form>;
-  using stan::math::value_of;
   const int P = coef.size(), L = effect.size();
-  stan::arena_t<Eigen::Matrix<Scalar, -1, 1>> inputs(P + L + 5);
-  inputs.head(P) = coef, inputs.segment(P, L) = effect, inputs.tail(5) = form;
-  const Eigen::VectorXd at = value_of(inputs), shift = X * at.head(P);
-  Eigen::VectorXd by_shift = Eigen::VectorXd::Zero(shift.size()), by_input = Eigen::VectorXd::Zero(at.size());
+  const auto inputs = relistan::joined(coef, effect, form);
+  const Eigen::VectorXd at = stan::math::value_of(inputs);
+  Eigen::VectorXd by_input = Eigen::VectorXd::Zero(at.size()), shift, by_shift;
+  if (!pattern.empty()) shift = X * at.head(P), by_shift.setZero(X.rows());
 
-  const relistan::Rows rows{log_time.data(), pattern.data(), site.data(), L > 1};  // a lone effect is zero
-  const relistan::Mode<const double> point{shift.data(), &at[P], &at[P + L]};
-  const relistan::Mode<double> gradient{by_shift.data(), &by_input[P], &by_input[P + L]};
+  const relistan::Rows rows{log_time.data(), pattern.empty() ? nullptr : pattern.data(),
+                            site.empty() ? nullptr : site.data(), X.data(), X.rows(), P};
+  const relistan::Mode<const double> point{shift.data(), &at[0], &at[P], &at[P + L]};
+  const relistan::Mode<double> gradient{by_shift.data(), &by_input[0], &by_input[P], &by_input[P + L]};
   double value = 0;
   for (const auto& run : runs)
     value += relistan::any_log_lik(law, mixed, run[2] == mode, rows, run[0] - 1, run[1], run[3], point, gradient);
-
-  if constexpr (stan::is_var<Scalar>::value) {
-    by_input.head(P) = X.transpose() * by_shift;
-    stan::arena_t<Eigen::VectorXd> slope = by_input;
-    return stan::math::make_callback_var(value, [=](auto& result) mutable { inputs.adj() += result.adj() * slope; });
-  } else {
-    return value;
-  }
+  if (!pattern.empty()) by_input.head(P) = X.transpose() * by_shift;
+  return relistan::with_gradient(value, inputs, by_input);
 }
 
 template <typename Real>
@@ -49,30 +41,18 @@ Real shaped_hazard(const Real& residual, const Real& spread, int law, std::ostre
 
 // The coefficients, mode by mode, and then the log density of `standard`.
 template <typename Standard, typename Omega, typename Root, typename Data>
-Eigen::Matrix<stan::return_type_t<Standard, Omega, Root>, -1, 1> correlated_coefficients(
-    const Standard& standard, const Omega& omega, const Root& root, const std::vector<int>& block_size,
-    const Data& guess, const Data& information, std::ostream*) {
-  using Scalar = stan::return_type_t<Standard, Omega, Root>;
-  using Vector = Eigen::Matrix<Scalar, -1, 1>;
+relistan::Column<Standard, Omega, Root> correlated_coefficients(const Standard& standard, const Omega& omega,
+                                                                const Root& root, const std::vector<int>& block_size,
+                                                                const Data& guess, const Data& information,
+                                                                std::ostream*) {
   const int J = standard.size(), M = omega.size(), K = root.rows();
-  const Eigen::Matrix<Scalar, -1, -1> factor = root;
-  stan::arena_t<Vector> inputs(J + M + K * K);
-  inputs.head(J) = standard, inputs.segment(J, M) = omega, inputs.tail(K * K) = factor.reshaped();
+  const auto inputs = relistan::joined(standard, omega, stan::math::to_vector(root));
   const Eigen::VectorXd at = stan::math::value_of(inputs);
   relistan::Coefficients map(block_size, K, guess.data(), information.data(), &at[0], &at[J], &at[J + M]);
-  const Eigen::VectorXd values = Eigen::Map<const Eigen::VectorXd>(map.result().data(), J + 1);
-
-  if constexpr (stan::is_var<Scalar>::value) {
-    stan::arena_t<Vector> result = values;
-    const auto* kept = stan::math::make_chainable_ptr(std::move(map));
-    stan::math::reverse_pass_callback([=]() mutable {
-      const Eigen::VectorXd by_result = result.adj();
-      Eigen::VectorXd by_input = Eigen::VectorXd::Zero(inputs.size());
-      kept->pull_back(by_result.data(), &by_input[0], &by_input[J], &by_input[J + M]);
-      inputs.adj() += by_input;
-    });
-    return result;
-  } else {
-    return values;
-  }
+  const Eigen::VectorXd values = Eigen::VectorXd::Map(map.result().data(), J + 1);
+  return relistan::with_pull_back(values, inputs, [=, map = std::move(map)](const Eigen::VectorXd& by_result) {
+    Eigen::VectorXd by_input = Eigen::VectorXd::Zero(J + M + K * K);
+    map.pull_back(by_result.data(), &by_input[0], &by_input[J], &by_input[J + M]);
+    return by_input;
+  });
 }

@@ -34,11 +34,11 @@ data {
   array[K] int anchored;        // whether the location is sampled relative to `anchor`, in spreads
   vector[K] anchor, anchor_spreads, room;
   int P, Q;
-  matrix[Q, P] X;               // one row per covariate pattern; the first column is 1
+  matrix[Q, P] X;               // a row per covariate pattern, or, if Q >= N, per time; the first column is 1
 
   int N;                        // exact and right-censored times, and times of entry
   vector[N] log_time;
-  array[N] int pattern, site;
+  array[Q < N ? N : 0] int pattern;
   int R;
   array[R, 4] int runs;         // stretches of those rows: first, last, mode (0 survived), weight (< 0 entry)
 
@@ -49,6 +49,7 @@ data {
   // The effects are expanded in an orthonormal basis in which Omega is block diagonal (basis.py).
   int layout;                   // 0 no sites, 1 independent, 2 grid, 3 anywhere
   int L;                        // sites
+  array[layout > 0 ? N : 0] int site;
   int B, M;
   array[B] int block_size;
   array[M] int block_entry;     // where the blocks' lower triangles lie in the projection of Omega
@@ -77,7 +78,7 @@ transformed parameters {
   matrix[L, K] effect = rep_matrix(0, L, K);
   real log_density;             // of the unbounded scalars and the effects
   {
-    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
+    vector[D + J + 1] bent = bend(raw, origin, tilt, effect_scale, bends, stretch, bend_spacing);
     vector[D + J] free = head(bent, D + J);
     real log_slope = bent[D + J + 1];  // and of the two changes of variable that follow
     theta = constrain(free, low, high);
@@ -148,6 +149,7 @@ model {
   for (i in 1 : I) {
     vector[K] here;
     for (k in 1 : K) here[k] = location[interval_pattern[i], k] + effect[interval_site[i], k];
-    target += interval_count[i] * interval_log_probability(interval_log_time[i], interval_mode[i], here, form, law, mixed);
+    target += interval_count[i]
+              * interval_log_probability(interval_log_time[i], interval_mode[i], here, form, law, mixed);
   }
 }

@@ -2,11 +2,14 @@
 //   failures[i] ~ poisson(rate[i] * exposure[i]),  or binomial(trials[i], rate[i])
 //   rate[i] ~ lognormal(mu, sigma), gamma(alpha, beta) or beta(alpha, beta);  or one rate for all;
 //   or log(rate) = X * theta, and logit(rate) = X * theta for trials
-// Gamma and beta rates are integrated out.
+// The sources' own rates are integrated out.
 functions {
   #include functions/priors.stan
   #include functions/bends.stan
   #include functions/counts.stan
+
+  // As gamma_poisson, for rates that are lognormal(theta[1], theta[2]). Defined in rates.hpp.
+  real lognormal_poisson(data vector failures, data vector log_exposure, vector theta);
 }
 data {
   #include blocks/priors_data.stan
@@ -20,43 +23,25 @@ data {
 }
 transformed data {
   vector[N] log_exposure = log(exposure);
-  vector[N] none, log_raw_rate;
-  for (i in 1 : N) {
-    none[i] = failures[i] == 0;
-    log_raw_rate[i] = log(fmax(failures[i], 1) / exposure[i]);
-  }
 }
 parameters {
-  vector[F + J] raw;
+  vector[F] raw;
 }
 transformed parameters {
   vector[D] theta;
-  vector[J] log_rate;
-  real log_density;             // of the unbounded scalars and the effects
+  real log_density;             // of the unbounded scalars
   {
-    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
-    vector[D + J] free = head(bent, D + J);
-    theta = constrain(free, low, high);
-    log_density = bent[D + J + 1] + log_prior(theta, free, prior_kind, prior_args, low, high);
-    if (population == 1) {
-      // Each log rate is standardised by a normal approximation to its conditional posterior, so it
-      // is centred where its data dominate and non-centred where they do not. A source without
-      // failures is pulled below mu by about Lambert's W of sigma^2 times its expected count.
-      real mu = theta[1];
-      real sigma = theta[2];
-      vector[N] pull = 0.8 * none .* log1p_exp(log_exposure + (mu + 2 * log(sigma)));
-      vector[N] prior_precision = (1 + pull) / square(sigma);
-      vector[N] sd = inv_sqrt(failures + prior_precision);
-      vector[N] deviation = sd .* (tail(free, J) + sd .* (failures .* (log_raw_rate - mu) - pull .* prior_precision));
-      log_rate = mu + deviation;
-      log_density += sum(log(sd)) - N * log(sigma * sqrt(2 * pi())) - 0.5 * dot_self(deviation) / square(sigma);
-    }
+    vector[D + 1] free = bend(raw, origin, tilt, effect_scale, bends, stretch, bend_spacing);
+    theta = constrain(head(free, D), low, high);
+    log_density = free[D + 1] + log_prior(theta, free, prior_kind, prior_args, low, high);
   }
 }
 model {
   target += log_constant + log_density;
-  if (population == 1 || population == 5) {
-    vector[N] link = population == 1 ? log_rate : X * theta;
+  if (population == 1) {
+    target += lognormal_poisson(failures, log_exposure, theta);
+  } else if (population == 5) {
+    vector[N] link = X * theta;
     vector[N] cumulant;
     for (i in 1 : N) cumulant[i] = is_binomial ? log1p_exp(link[i]) : exp(link[i]);
     target += dot_product(failures, link) - dot_product(exposure, cumulant);

@@ -58,7 +58,7 @@ transformed parameters {
   vector[K] log_count_ratio;    // log(count[i] / count_mean)
   real log_density;             // of the unbounded scalars and the effects
   {
-    vector[D + J + 1] bent = bend(unstandardise(raw, origin, tilt, effect_scale), raw, bends, stretch, bend_spacing);
+    vector[D + J + 1] bent = bend(raw, origin, tilt, effect_scale, bends, stretch, bend_spacing);
     vector[D + J] free = head(bent, D + J);
     // On the log scale an sd has a long shelf toward zero and a narrow peak. It is sampled on a scale
     // that is logarithmic below its knee and linear above, where the two are of like width.

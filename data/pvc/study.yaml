@@ -9,24 +9,19 @@ sampler: {seed: 1}
 published: published.csv
 variants:
   base:
-    sampler: &careful {draws: 2000, target_accept: 0.95}  # 35 sampled rates make the evidence the harder to find
     model: {population: lognormal}
     priors: {mu: "uniform(-7, -0.1)", sigma: "uniform(1, 3.5)"}
   lnl1:
-    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "lognormal(-3.66, 3)"}
   lnl2:
-    sampler: *careful
     note: The paper says only that sigma's prior is narrower than in LNL1. An sdlog of 0.5, with the mean kept at 2.31, is our choice.
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "lognormal(0.712248, 0.5)"}
   lng:
-    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "normal(-3.1073, 15)", sigma: "gamma(2.31, 1)"}
   lug:
-    sampler: *careful
     model: {population: lognormal}
     priors: {mu: "uniform(-7, -0.1)", sigma: "gamma(0.023103, 0.01)"}
   geg:

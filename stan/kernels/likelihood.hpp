@@ -5,23 +5,11 @@
 #include <algorithm>
 
 #include "laws.hpp"
+#include "rows.hpp"
 
 namespace relistan {
 
 constexpr int kChunk = 256 / kLanes;  // vectors at a time, which keeps every temporary in the first-level cache
-
-struct Rows {
-  const double* log_time;
-  const int *pattern, *site;  // counted from 1, as in Stan
-  bool has_sites = true;
-};
-
-// A mode's parameters, or the gradient with respect to them.
-template <typename Real>
-struct Mode {
-  Real *shift, *effect;  // by covariate pattern, and by site
-  Real* form;            // spread; a mixture's second spread, gap and first part's weight; threshold
-};
 
 // One log of the factors' product serves for a whole chunk, unless that underflows.
 inline double sum_of_logs(const Lanes* factor, int n, Lanes product) {
@@ -36,7 +24,7 @@ inline double sum_of_logs(const Lanes* factor, int n, Lanes product) {
 using Chunk = double (*)(Lanes* residual, int n, const double* form, double* by_form);
 
 template <typename Law>
-double plain_chunk(Lanes* residual, int n, const double* form, double* by_form) {
+RELISTAN_SCHEDULED double plain_chunk(Lanes* residual, int n, const double* form, double* by_form) {
   const double inverse = 1 / form[0];
   Lanes sum = all(0), product = all(1), moment = all(0), factor[kChunk];
   for (int i = 0; i < n; ++i) {
@@ -52,7 +40,7 @@ double plain_chunk(Lanes* residual, int n, const double* form, double* by_form) 
 
 // Three short loops run faster than one long one, as the processor can overlap their iterations.
 template <typename Law>
-double mixed_chunk(Lanes* residual, int n, const double* form, double* by_form) {
+RELISTAN_SCHEDULED double mixed_chunk(Lanes* residual, int n, const double* form, double* by_form) {
   const double inverse_a = 1 / form[0], inverse_b = 1 / form[1], gap = form[2], weight = form[3];
   const double log_a = std::log(Law::kFailed ? weight * inverse_a : weight);
   const double log_b = std::log(Law::kFailed ? (1 - weight) * inverse_b : 1 - weight);
@@ -84,33 +72,23 @@ Chunk chunk_of(bool mixed, bool failed) {
 }
 
 // Rows [begin, end), each counted `weight` times, which all failed by this mode or all outlived it.
-inline double log_lik(int law, bool mixed, bool failed, const Rows& rows, int begin, int end, double weight,
-                      const Mode<const double>& at, const Mode<double>& gradient) {
-  const Chunk chunk = (law == 1 ? chunk_of<ExtremeValue> : law == 2 ? chunk_of<Normal> : chunk_of<Logistic>)(mixed, failed);
+RELISTAN_SCHEDULED inline double log_lik(int law, bool mixed, bool failed, const Rows& rows, int begin, int end,
+                                         double weight, const Mode<const double>& at, const Mode<double>& gradient) {
+  const auto choose = law == 1 ? chunk_of<ExtremeValue> : law == 2 ? chunk_of<Normal> : chunk_of<Logistic>;
+  const Chunk chunk = choose(mixed, failed);
   double value = 0;
   for (int start = begin, n; start < end; start += n) {
     // Rows that do not fill a vector are taken one at a time, each in every lane.
     const int vectors = std::min(kChunk, (end - start) / kLanes);
-    const int *pattern = rows.pattern + start, *site = rows.site + start;
     const double share = vectors ? weight : weight / kLanes;
     n = vectors ? vectors * kLanes : 1;
     Lanes work[kChunk];
     double *row = reinterpret_cast<double*>(work), by_form[4] = {};
-    if (rows.has_sites) {
-      for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1] - at.effect[site[i] - 1];
-    } else {
-      for (int i = 0; i < n; ++i) row[i] = rows.log_time[start + i] - at.shift[pattern[i] - 1];
-    }
+    rows.residuals(start, n, at, row);
     if (!vectors) work[0] = all(row[0]);
     value += share * chunk(work, std::max(vectors, 1), at.form, by_form);
-    if (rows.has_sites) {
-      for (int i = 0; i < n; ++i) {
-        const double slope = weight * row[i];
-        gradient.shift[pattern[i] - 1] += slope, gradient.effect[site[i] - 1] += slope;
-      }
-    } else {  // adding every row into one effect would make each wait for the last
-      for (int i = 0; i < n; ++i) gradient.shift[pattern[i] - 1] += weight * row[i];
-    }
+    for (int i = 0; weight != 1 && i < n; ++i) row[i] *= weight;
+    rows.pull_back(start, n, row, gradient);
     for (int j = 0; j < 4; ++j) gradient.form[j] += share * by_form[j];
   }
   return value;

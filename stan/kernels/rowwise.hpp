@@ -30,14 +30,15 @@ double rowwise_log_lik(bool mixed, bool failed, const Rows& rows, int begin, int
   const double gap = at.form[2], share = at.form[3], threshold = at.form[4];
   double value = 0;
   for (int i = begin; i < end; ++i) {
-    const int pattern = rows.pattern[i] - 1, site = rows.site[i] - 1;
     const double time = std::exp(rows.log_time[i]);
     if (time <= threshold) {  // nothing fails so early
       if (failed) return -INFINITY;
       continue;
     }
     const double lost = threshold > 0 ? std::log1p(-threshold / time) : 0;  // from the log time
-    const double residual = rows.log_time[i] + lost - at.shift[pattern] - at.effect[site];
+    double residual;
+    rows.residuals(i, 1, at, &residual);
+    residual += lost;
     Piece a = first.at(residual, failed);
     if (mixed) {
       const Piece b = second.at(residual - gap, failed);
@@ -49,7 +50,8 @@ double rowwise_log_lik(bool mixed, bool failed, const Rows& rows, int begin, int
       a = {both, wa * a.by_residual + wb * b.by_residual, wa * a.by_spread};
     }
     value += weight * (a.value - failed * lost);
-    gradient.shift[pattern] -= weight * a.by_residual, gradient.effect[site] -= weight * a.by_residual;
+    const double by_location = -weight * a.by_residual;
+    rows.pull_back(i, 1, &by_location, gradient);
     gradient.form[0] += weight * a.by_spread;
     gradient.form[4] += weight * (failed - a.by_residual) / (time - threshold);
   }

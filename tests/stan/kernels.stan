@@ -19,7 +19,9 @@ data {
   int tuned, law, mixed, N, P, Q, L, R, J, K;
   matrix[Q, P] X;
   vector[N] log_time;
-  array[N] int pattern, site;
+  array[Q < N ? N : 0] int pattern;
+  int has_sites;
+  array[has_sites * N] int site;
   array[R, 4] int runs;
   matrix[J, K] guess, information, weight;
 }
@@ -47,7 +49,7 @@ model {
       for (n in runs[r, 1] : runs[r, 2]) {
         if (exp(log_time[n]) <= form[5]) continue;
         real lost = log1m(form[5] * exp(-log_time[n]));
-        real residual = log_time[n] + lost - shift[pattern[n]] - effect[site[n]];
+        real residual = log_time[n] + lost - shift[Q < N ? pattern[n] : n] - (has_sites ? effect[site[n]] : 0);
         real first = part(residual, form[1], runs[r, 3] == 1, law);
         real second = part(residual - form[3], form[2], runs[r, 3] == 1, law);
         target += -runs[r, 4] * (runs[r, 3] == 1) * lost;

@@ -29,8 +29,16 @@ def check(problem, natural, expected, tolerance=2e-5):
 
     raw, step = np.random.default_rng(1).normal(0, 0.7, at.size), 1e-4 * np.eye(at.size)
     slopes = np.array([natural(evaluate(raw + d)) - natural(evaluate(raw - d)) for d in step]) / 2e-4
-    (found,), _ = program.log_prob(at.apply(data), raw[None])
+    found = check_gradient(program, at.apply(data), raw)
     assert found - np.linalg.slogdet(slopes)[1] == pytest.approx(expected(evaluate(raw)), abs=tolerance)
+
+
+def check_gradient(program, data, raw):
+    """Returns the log density. A wrong gradient would only slow the sampler, so no other test would see it."""
+    step = 1e-5 * np.eye(len(raw))
+    values, gradients = program.log_prob(data, np.vstack([raw, raw + step, raw - step]))
+    np.testing.assert_allclose(gradients[0], np.subtract(*np.split(values[1:], 2)) / 2e-5, rtol=1e-4, atol=1e-4)
+    return values[0]
 
 
 def sampled(problem, draws):
@@ -81,18 +89,39 @@ def test_rates(population):
     problem = posed("rates", COUNTS, roles, model={"population": population}).problem
     x, t = np.array(COUNTS["x"]), np.array(COUNTS["t"])
 
-    def log_rate(draws):
-        return draws["log_rate"][0, 0] if population == "lognormal" else []
+    log_rate, step = np.linspace(-80, 20, 100_001, retstep=True)
 
     def expected(draws):
         a, b = sampled(problem, draws)
         if population == "lognormal":
-            terms = stats.norm.logpdf(log_rate(draws), a, b) + stats.poisson.logpmf(x, t * np.exp(log_rate(draws)))
+            given = stats.poisson.pmf(x, np.outer(np.exp(log_rate), t))
+            terms = np.log(stats.norm.pdf(log_rate, a, b) @ given * step)
         else:
             terms = (stats.betabinom(t, a, b) if population == "beta" else stats.nbinom(a, b / (b + t))).logpmf(x)
         return log_prior(problem, draws) + terms.sum()
 
-    check(problem, lambda draws: np.r_[sampled(problem, draws), log_rate(draws)], expected)
+    check(problem, lambda draws: sampled(problem, draws), expected)
+
+
+@pytest.mark.parametrize(
+    "population, first, second",
+    [
+        *(("lognormal", mu, sigma) for mu in (-12, -2, 3) for sigma in (1e-4, 0.3, 0.99, 1.01, 5, 40)),
+        *(("gamma", alpha, alpha / mean) for alpha in (1e-5, 0.7, 11.5, 12, 1e3, 1e7) for mean in (1e-3, 2)),
+    ],
+)
+def test_rates_are_integrated_out_exactly_far_from_the_mode(population, first, second):
+    x, t = np.array([0, 0, 1, 3, 40, 5000]), np.array([0.01, 1000, 150, 1, 2, 3e4])
+    priors = dict.fromkeys(("sigma", "alpha", "beta"), "reciprocal") | {"mu": "flat"}  # which are flat where sampled
+    sections = {"model": {"population": population}, "priors": priors}
+    problem = posed("rates", {"x": x, "t": t}, {"failures": "x", "exposure": "t"}, **sections).problem
+    origin = np.array([first if population == "lognormal" else np.log(first), np.log(second)])
+    data = Coordinates(origin, np.eye(2), np.ones(0)).apply(problem.stan_data())
+    if population == "gamma":
+        expected = stats.nbinom(first, second / (second + t)).logpmf(x).sum()
+    else:  # tests/families/rates holds this to a fine grid
+        expected = sum(problem.log_lik({"theta": np.array([[first, second]])})).item()
+    assert check_gradient(program_for(problem), data, np.zeros(2)) == pytest.approx(expected, rel=1e-8, abs=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -338,7 +367,7 @@ def test_bent_coordinates_keep_the_density(reach):
 
     raw = np.r_[0.9 * reach, -0.8 * reach, np.random.default_rng(1).normal(0, 0.3, at.size - 2)]
     slopes = np.array([straightened(raw + d) - straightened(raw - d) for d in 1e-5 * np.eye(at.size)]) / 2e-5
-    (bent,), _ = program.log_prob(at.apply(data), raw[None])
+    bent = check_gradient(program, at.apply(data), raw)
     (plain,), _ = program.log_prob(
         Coordinates(at.origin, at.tilt, at.effect_scale).apply(data), straightened(raw)[None]
     )

@@ -23,7 +23,7 @@ def case(rng, reach):
     ends, rows = np.cumsum(lengths), lengths.sum()
     data = {"N": rows, "P": 3, "Q": 6, "L": 4, "R": 6, "J": J, "K": K, "X": rng.normal(0, 0.1, (6, 3))}
     data |= {"log_time": 0.2 * rng.uniform(*reach, rows), "pattern": rng.integers(1, 7, rows)}
-    data |= {"site": rng.integers(1, 5, rows)}
+    data |= {"site": rng.integers(1, 5, rows), "has_sites": 1}
     data |= {"runs": np.column_stack([ends - lengths + 1, ends, [1, 1, 0, 2, 1, 0], [1, 5, 1, 2, 1, -1]])}
     data |= {"guess": rng.normal(size=(J, K)), "information": 10 ** rng.uniform(-2, 3, (J, K))}
     data |= {"weight": rng.normal(size=(J, K))}
@@ -56,6 +56,19 @@ def test_a_threshold_equals_plain_stan(program, law, mixed):
         for tuned in (1, 0)
     )
     np.testing.assert_allclose(tuned, plain, rtol=1e-8, atol=1e-9)
+
+
+@pytest.mark.parametrize("threshold", [0, 0.3])
+@pytest.mark.parametrize("has_sites", [0, 1])
+@pytest.mark.parametrize("has_patterns", [0, 1])
+def test_every_layout_of_the_rows_equals_plain_stan(program, has_patterns, has_sites, threshold):
+    data, point = case(np.random.default_rng(1), (-3, 2))
+    data |= {"law": 1, "mixed": 0, "has_sites": has_sites, "site": data["site"] if has_sites else []}
+    if not has_patterns:
+        data |= {"X": data["X"][data["pattern"] - 1], "Q": data["N"], "pattern": []}
+    data["X"][:, 0], point[THRESHOLD] = 1, threshold
+    tuned, plain = (np.column_stack(program.log_prob(data | {"tuned": tuned}, point[None])) for tuned in (1, 0))
+    np.testing.assert_allclose(*np.delete([tuned, plain], 1 + THRESHOLD, axis=-1), rtol=1e-8, atol=1e-9)
 
 
 @pytest.mark.parametrize("spread", [0.02, 0.4, 3])

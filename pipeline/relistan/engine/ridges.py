@@ -2,7 +2,7 @@
 
 For each leading scalar in turn, the ridge is where all else is at its mode given that scalar, with the earlier leaders
 held. One coordinate is made to run along it, at a pace that makes the ridge's own density standard normal. The map is
-triangular in the leaders, so its Jacobian is the product of their slopes (stan/functions/bends.stan).
+triangular in the leaders, so its Jacobian is the product of their slopes (stan/kernels/bends.hpp).
 """
 
 from collections.abc import Sequence

@@ -21,6 +21,16 @@ def test_the_lognormal_marginal_likelihood(failures, exposure, sigma):
     assert found == pytest.approx(special.logsumexp(terms) + np.log(u[1] - u[0]), abs=1e-4)
 
 
+@pytest.mark.parametrize("failures, exposure", [(0, 0.01), (0, 1105), (1, 150), (332, 590)])
+@pytest.mark.parametrize("sigma", [0.01, 2.5, 40])
+def test_a_sources_own_lognormal_rate_is_drawn_exactly(failures, exposure, sigma):
+    u = np.linspace(-5 - 8 * max(sigma, 0.1), 12, 400_001)
+    cdf = special.softmax(failures * u - exposure * np.exp(u) + stats.norm.logpdf(u, -5, sigma)).cumsum()
+    population = Lognormal(np.full((2, 20_000), -5.0), np.full((2, 20_000), float(sigma)))
+    draws = np.log(population.sample(np.random.default_rng(1), failures, exposure)).ravel()
+    assert stats.kstest(np.interp(draws, u, cdf), "uniform").pvalue > 1e-3
+
+
 def test_a_curve_of_one_law_is_that_law():
     law, values = (
         stats.gamma(4, scale=0.5),

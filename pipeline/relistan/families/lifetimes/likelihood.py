@@ -8,6 +8,8 @@ from relistan.assess.goodness import Places
 from relistan.families.lifetimes.laws import Form, interval_log_times
 from relistan.families.lifetimes.records import Lives
 
+FEW_COLUMNS = 4
+
 
 def _hazards(log_time: np.ndarray, locations: list[np.ndarray], forms: list[Form]) -> list[np.ndarray]:
     return [form.hazard(form.residual(log_time, at)) for at, form in zip(locations, forms, strict=True)]
@@ -55,27 +57,43 @@ def places(lives: Lives, locations: list[np.ndarray], forms: list[Form]) -> Plac
     return low, high, lives.count
 
 
-def kernel_data(lives: Lives, modes: int) -> dict[str, Any]:
+def _turns(pattern: np.ndarray) -> np.ndarray:
+    """An order in which neighbours seldom share a pattern or a site, so that no sum waits for the one before it."""
+    order = np.argsort(pattern, kind="stable")
+    nth = np.empty_like(order)
+    nth[order] = np.arange(len(order)) - np.searchsorted(pattern[order], pattern[order])
+    return (nth + pattern) % (nth.max(initial=0) + 1)
+
+
+def _covariates(patterns: np.ndarray, timed: np.ndarray, intervals: np.ndarray) -> dict[str, Any]:
+    """Looking up a row's pattern pays only if there are several covariates, and many rows share their values."""
+    if patterns.shape[1] <= FEW_COLUMNS or 2 * len(patterns) > len(timed):
+        patterns, intervals = patterns[np.r_[timed, intervals]], len(timed) + np.arange(len(intervals))
+        timed = timed[:0]
+    shape = dict(zip("QP", patterns.shape, strict=True))
+    return shape | {"X": patterns, "pattern": timed + 1, "interval_pattern": intervals + 1}
+
+
+def kernel_data(lives: Lives, modes: int, patterns: np.ndarray, has_sites: bool) -> dict[str, Any]:
     """Rows in runs of one outcome and weight. Dividing by survival to entry makes it a survivor of negative weight."""
     timed, late = lives[~lives.is_interval & (lives.lower > 0)], lives[lives.entry > 0]
     outcome, weight = np.r_[timed.mode + 1, np.zeros(len(late), int)], np.r_[timed.count, -late.count]
-    order = np.lexsort((weight, outcome))
+    pattern, site = np.r_[timed.pattern, late.pattern], np.r_[timed.site, late.site]
+    order = np.lexsort((pattern, _turns(pattern), weight, outcome))
     outcome, weight = outcome[order], weight[order]
     first = np.flatnonzero(np.diff(outcome, prepend=-1) | np.diff(weight, prepend=0))
     intervals = lives[lives.is_interval]
     cuts = interval_log_times(intervals.lower, intervals.upper, modes)
     failed = timed[timed.mode >= 0]
-    return {
+    return _covariates(patterns, pattern[order], intervals.pattern) | {
         "N": len(order),
         "log_time": np.log(np.r_[timed.lower, late.entry])[order],
-        "pattern": np.r_[timed.pattern, late.pattern][order] + 1,
-        "site": np.r_[timed.site, late.site][order] + 1,
+        "site": site[order] + 1 if has_sites else [],
         "R": len(first),
         "runs": np.column_stack([first + 1, np.r_[first, len(order)][1:], outcome[first], weight[first]]),
         "I": len(intervals),
         "G": cuts.shape[1],
         "interval_log_time": cuts,
-        "interval_pattern": intervals.pattern + 1,
         "interval_site": intervals.site + 1,
         "interval_mode": intervals.mode + 1,
         "interval_count": intervals.count,

@@ -120,10 +120,9 @@ class LifetimesProblem(Problem):
         site_range, power = (scalar.prior for scalar in self.scalars[-2:])
         wall, anchors = Wall.find(self.basis, power), [steering.anchor(self, k) for k in range(len(self.modes))]
         site = np.argsort(self.basis.order)[self.lives.site] if self.has_sites else 0 * self.lives.site
-        data = kernel_data(replace(self.lives, site=site).merged()[0], len(self.modes)) | self.basis.stan_data()
-        # Patterns are numbered as the kernel meets them, so that it reads and writes memory in order.
-        order = np.array(list(dict.fromkeys([*(data["pattern"] - 1).tolist(), *range(len(self.patterns))])))
-        data |= {key: np.argsort(order)[data[key] - 1] + 1 for key in ("pattern", "interval_pattern")}
+        patterns = np.column_stack([np.ones(len(self.patterns)), self.patterns - self.centre])
+        lives, _ = replace(self.lives, site=site).merged()
+        data = kernel_data(lives, len(self.modes), patterns, self.has_sites) | self.basis.stan_data()
         return data | {
             "log_constant": data["log_constant"] + self._log_kept - wall.log_prior_inside(site_range, power),
             "prior_weight": 1,
@@ -135,9 +134,6 @@ class LifetimesProblem(Problem):
             "anchor": [own.log_time if own else 0 for own in anchors],
             "anchor_spreads": [own.spreads if own else 0 for own in anchors],
             "room": [own.room if own else 0 for own in anchors],
-            "P": 1 + len(self.centre),
-            "Q": len(self.patterns),
-            "X": np.column_stack([np.ones(len(self.patterns)), self.patterns[order] - self.centre]),
             "W": len(wall.powers),
             "powers": wall.powers,
             "inverse_ranges": wall.inverse_ranges,

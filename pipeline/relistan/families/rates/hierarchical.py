@@ -32,8 +32,7 @@ class HierarchicalProblem(SourcedProblem):
         if self.by_mean and (priors.states("alpha") or priors.states("beta")):
             raise InputError("key 'priors': a beta has either alpha and beta, or rate_mean and size. Keep one pair.")
         self.scalars = self._scalars(priors)
-        self.effects = self.rows if law == "lognormal" else 0
-        self.leaders = (1, 0) if law == "lognormal" else (0, 1)  # the spread between sources, and then their level
+        self.leaders = (0, 1)
 
     def _scalars(self, priors: PriorChoices) -> list[Scalar]:
         rate = self.sources.pooled_rate
@@ -69,8 +68,6 @@ class HierarchicalProblem(SourcedProblem):
         return self.population(theta).sample(rng, failures, exposure)
 
     def with_effects(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        if self.effects:
-            return draws | {"rate": np.exp(draws["log_rate"])}
         records = zip(self.sources.failures, self.sources.exposure, strict=True)
         return draws | {"rate": np.stack([self.given(draws["theta"], rng, *own) for own in records], axis=-1)}
 

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from relistan.families.rates.log_rate import LogRate
 from relistan.study.priors import Prior
-
-NODES = np.linspace(0, 1, 81)
-DEPTH = 25.0  # the quadrature runs out to where the integrand has fallen by this much in the log
 
 
 @dataclass(frozen=True)
@@ -45,35 +43,13 @@ class Lognormal(Population):
     def moment(self, order: int) -> np.ndarray:
         return np.exp(order * self.first + (order * self.second) ** 2 / 2)
 
-    def _grid(self, failures: float, exposure: float) -> tuple[np.ndarray, np.ndarray]:
-        """Even steps of log rate over the bulk of its conditional posterior, and the log integrand times the step."""
-        mu, sigma = self.first[..., None], self.second[..., None]
-        pull = special.wrightomega(np.log(sigma**2 * exposure) + mu + sigma**2 * failures)
-        mode, expected = failures * sigma**2 - pull, pull / sigma**2  # less mu; the expected count there
-        ends = []
-        for side in (-1, 1):  # the fall from the mode is convex, so Newton's steps close in from outside
-            d = side * sigma * math.sqrt(2 * DEPTH)
-            d = np.minimum(d, np.log(2 + 2 * DEPTH / np.maximum(expected, 1e-300)))
-            for _ in range(12):
-                fall = expected * (np.expm1(d) - d) + (d / sigma) ** 2 / 2
-                d = d - (fall - DEPTH) / (expected * np.expm1(d) + d / sigma**2)
-            ends.append(d)
-        deviation = mode + ends[0] + (ends[1] - ends[0]) * NODES
-        step = (ends[1] - ends[0]) * NODES[1] / (sigma * math.sqrt(2 * math.pi))
-        u = mu + deviation
-        return u, failures * u - exposure * np.exp(u) - (deviation / sigma) ** 2 / 2 + np.log(step)
-
     def log_marginal(self, failures: float, exposure: float) -> np.ndarray:
-        _, terms = self._grid(failures, exposure)
-        top = terms.max(axis=-1)
-        return top + np.log(np.exp(terms - top[..., None]).sum(axis=-1))
+        return LogRate.given(self.first, self.second, failures, exposure).log_marginal()
 
     def sample(self, rng: np.random.Generator, failures: float = 0, exposure: float = 0) -> np.ndarray:
         if not exposure:
             return np.exp(rng.normal(self.first, self.second))
-        u, terms = self._grid(failures, exposure)
-        node = np.argmax(terms + rng.gumbel(size=terms.shape), axis=-1)
-        return np.exp(u[..., 0] + (u[..., 1] - u[..., 0]) * (node + rng.uniform(-0.5, 0.5, node.shape)))
+        return np.exp(LogRate.given(self.first, self.second, failures, exposure).sample(rng))
 
     @staticmethod
     def why_infinite(order: int, first: Prior, second: Prior, sources: int) -> str | None:
