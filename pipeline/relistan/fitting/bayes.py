@@ -25,10 +25,13 @@ def _leaders(problem: Problem) -> list[int]:
 
 
 def first_run(problem: Problem, sampler: Sampler) -> Nuts:
-    """A large problem's coordinates are standard already: only its step size needs warming up."""
+    """A large problem's coordinates are standard already: only its step size needs warming up.
+
+    Without effects or ridges its posterior is all but normal, where long steps are safe and the most efficient.
+    """
     warmup, accept, metric = 250 if _leaders(problem) else 500, 0.9, "diag_e"
     if problem.is_large:
-        warmup, accept, metric = 150, 0.8, "unit_e"
+        warmup, accept, metric = 150, 0.8 if problem.effects or _leaders(problem) else 0.7, "unit_e"
     elif problem.is_sparse:
         warmup, accept = 500, 0.99
     warmup, accept = sampler.warmup or warmup, sampler.target_accept or accept
