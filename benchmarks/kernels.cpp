@@ -24,6 +24,12 @@ double nanoseconds(Work work) {
   return least;
 }
 
+RELISTAN_SCHEDULED double exponentials() {
+  Lanes sum{}, x = all(sink * 1e-300);
+  for (int i = 0; i < kRows / kLanes; ++i) sum += exponential(x += 1e-4);
+  return total(sum);
+}
+
 int main() {
   std::mt19937 random(1);
   std::vector<double> log_time(kRows), shift(kPatterns, 1.5), effect(kSites), by_shift(kPatterns), by_effect(kSites);
@@ -32,18 +38,16 @@ int main() {
     log_time[i] = 0.5 + random() % 1000 / 800.0, pattern[i] = 1 + random() % kPatterns, site[i] = 1 + random() % kSites;
   const double form[] = {0.2, 1.8, 10, 0.6};
   double by_form[4] = {};
-  const double one = nanoseconds([&] {
-    Lanes sum{}, x = all(sink * 1e-300);
-    for (int i = 0; i < kRows / kLanes; ++i) sum += exponential(x += 1e-4);
-    return total(sum);
-  });
+  const double one = nanoseconds(exponentials);
   const char* names[] = {"Weibull", "Lognormal", "Loglogistic"};
   for (const int mixed : {0, 1})
     for (int law = 1; law <= 3; ++law) {
       const double cost = nanoseconds([&] {
         return log_lik(law, mixed, false, {log_time.data(), pattern.data(), site.data()}, 0, kRows, 1,
-                       {shift.data(), effect.data(), form}, {by_shift.data(), by_effect.data(), by_form});
+                       {shift.data(), nullptr, effect.data(), form},
+                       {by_shift.data(), nullptr, by_effect.data(), by_form});
       });
-      std::printf("%s%s,%.1f,%d,%.1f\n", names[law - 1], mixed ? " mixture" : "", cost, 1 + 2 * mixed, (1 + 2 * mixed) * one);
+      const int count = 1 + 2 * mixed;
+      std::printf("%s%s,%.1f,%d,%.1f\n", names[law - 1], mixed ? " mixture" : "", cost, count, count * one);
     }
 }

@@ -3,12 +3,14 @@
 import math
 import resource
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from importlib import import_module
 from multiprocessing import get_context
 
 import numpy as np
 
 from benchmarks.timing import Run
+from benchmarks.with_relistan import compile_seconds
 from relistan.assess.mixing import mean_error, mixing
 
 PEERS = {
@@ -45,10 +47,11 @@ def _largest_gap(ours: Run, theirs: Run) -> float:
 
 def race(work: str) -> tuple[list[list[str]], bool]:
     """The table's rows, and whether all contenders agree. The ESS is over the parameters that the peers report."""
-    runs = {}
+    runs, compiling = {}, compile_seconds(work)
     for contender in ("relistan", *PEERS[work]):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             runs[contender] = pool.submit(_enter, contender, work).result()
+    runs["relistan"] = replace(runs["relistan"][0], compile_seconds=compiling), runs["relistan"][1]
     ours, names = runs["relistan"][0], runs[PEERS[work][0]][0].draws
     least = {who: min(mixing(own.draws[name])["ess_bulk"] for name in names) for who, (own, _) in runs.items()}
     rows, gaps = [], {who: _largest_gap(ours, runs[who][0]) for who in PEERS[work]}

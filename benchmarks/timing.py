@@ -1,6 +1,6 @@
 """What every contender returns, and the clock that times it."""
 
-import os
+import resource
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,4 +18,4 @@ class Run:
 
 def cpu_seconds() -> float:
     """Of this process's threads, and of its finished children."""
-    return sum(os.times()[:4])
+    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
