@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,6 +15,8 @@ from relistan.workflow import plan as planning
 from relistan.workflow.launch import find_profile, launch
 from relistan.workflow.ledger import Ledger
 from relistan.workflow.plan import make_plan
+from relistan.workflow.run import Run
+from relistan.workflow.wiring import Wiring, fit_log
 from workflow.bench import TABLE, write_study
 
 VARIANTS = {"a": {}, "b": {"priors": {"rate": "lognormal(1, 1)"}}}
@@ -108,6 +111,20 @@ print("Imported:", *sorted({{"matplotlib", "pandas", "scipy.stats", "xarray"}} &
 """
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "Imported:"
+
+
+def test_only_a_fit_that_began_counts_as_killed(tmp_path, monkeypatch):
+    """Snakemake leaves an empty log for each fit of a failed group that never began."""
+    monkeypatch.chdir(tmp_path)
+    Run.prepare(Path("out"), {"": write_study(tmp_path)})
+    wiring = Wiring({"out": "out", "prepared": 1}, True)
+    fit = SimpleNamespace(folder="out", variant="main", key="0")
+    log, found = Path(fit_log(fit.folder, fit.variant, fit.key)), [wiring.was_killed(fit)]
+    log.parent.mkdir(parents=True, exist_ok=True)
+    for text in ("", "started"):
+        log.write_text(text)
+        found.append(wiring.was_killed(fit))
+    assert found == [False, False, True]
 
 
 def test_a_file_as_the_results_folder_is_refused(tmp_path):
