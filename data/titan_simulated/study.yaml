@@ -1,6 +1,6 @@
 # A stand-in for ../titan that needs no download. relistan/simulation/titan.py makes gpus.csv.
 format: 1
-title: A simulated Titan
+title: Titan, drawn from the paper's estimates
 label: simulated
 note: These 18,837 GPUs are simulated from the estimates of Min et al. The truth stands in place of published figures.
 family: lifetimes

@@ -82,9 +82,13 @@ def new(
     It never overwrites a file.
 
     \b
-    lifetimes   items that fail once: a time for each, and whether it failed
-    repairable  units that are repaired: their failure times, or counts by period
-    rates       counts of failures in an exposure or in trials, by source
+    lifetimes    items that fail once: a time for each, and whether it failed
+    repairable   units that are repaired: their failure times, or counts by period
+    rates        counts of failures in an exposure or in trials, by source
+    degradation  readings that drift toward a limit
+    systems      tests of parts and of the whole that they make
+    autopsy      when redundant systems failed, and which parts were dead
+    planning     how much to test; it needs no table
     """
     with _without_traceback():
         from relistan.commands.new import new

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from relistan import families
-from relistan.commands.summary import heading
 from relistan.commands.terminal import aligned, figure, listed, say
 from relistan.families.interface import Problem, Scalar
 from relistan.families.posing import pose_all, read_data
@@ -63,7 +62,7 @@ def check(path: Path) -> None:
     try:
         table = read_data(study)
     except UnavailableError as error:
-        say(f"{heading(study)}: not run. {error}")
+        say(f"{study.heading}: not run. {error}")
         return
     posed, notes = pose_all(study, table)
     read_published(study)
@@ -73,7 +72,7 @@ def check(path: Path) -> None:
     about: list[Row] = [("rows", f"{len(table):,} in {table.name}")] if table.columns else []
     about += [(f"unit of {name}", unit) for name, unit in study.units if unit]
     say(
-        heading(study),
+        study.heading,
         *_blocks("Data", {name: [*about, *problem.facts().items()] for name, problem in problems.items()}),
         *_blocks("Priors", {name: _priors(study, problem) for name, problem in problems.items()}, HEADER),
         *listed("Notes", notes),

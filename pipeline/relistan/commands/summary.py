@@ -13,10 +13,6 @@ from relistan.study.load import Study
 MOST_ROWS = 12
 
 
-def heading(study: Study) -> str:
-    return f"{study.title} ({study.label})" if study.label else study.title
-
-
 def _worded(found: list[Caution]) -> list[str]:
     return [f"{variants}: {text}" if variants else text for variants, text in found]
 
@@ -52,7 +48,7 @@ def _estimates(study: Study, record: Record) -> list[str]:
 
 
 def summary(results: Results) -> list[str]:
-    lines = [heading(results.study)]
+    lines = [results.study.heading]
     if lead := results.lead:
         if len(results.records) > 1 or not lead.record.converged:
             lines[0] += f", variant {lead.name}" + ", NOT CONVERGED" * (not lead.record.converged)

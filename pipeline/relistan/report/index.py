@@ -63,18 +63,14 @@ def _read(path: Path) -> list[Row]:
         return list(csv.DictReader(file))
 
 
-def _title(study: Study) -> str:
-    return f"{study.title} ({study.label})" if study.label else study.title
-
-
 def _ran(name: str, study: Study, folder: Path) -> Entry:
     fits = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))["variants"]
-    return Entry(name, _title(study), study.note, fits=fits, scores=_read(folder / "scorecard.csv"))
+    return Entry(name, study.heading, study.note, fits=fits, scores=_read(folder / "scorecard.csv"))
 
 
 def _not_run(name: str, remedy: str) -> Entry:
     path = bundled_studies().get(name)
-    return Entry(name, _title(load_study(path)) if path else name, "", remedy)
+    return Entry(name, load_study(path).heading if path else name, "", remedy)
 
 
 def _section(entry: Entry, verdicts: list[str]) -> list[str]:

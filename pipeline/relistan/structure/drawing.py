@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.patches import Rectangle
 
 from relistan.structure.model import TOP, UNNAMED, Gate, Structure
@@ -14,7 +15,7 @@ INK, FAINT, PLAIN, REPEATED, FOLDED = "#222222", "#8A8A8A", "#DCEBF5", "#FBE3C4"
 MOST_LEAVES, MOST_DEPTH, MOST_INPUTS = 60, 10, 40
 WIDEST = 9.5  # blocks, beyond which their names cannot be read
 PAD = 0.14  # of a block's width: the room for a rail, or around a named subsystem
-KEY = "Orange marks an item that appears more than once, and grey a subsystem that is not opened here."
+MEANINGS = {REPEATED: "Orange marks an item that appears more than once.", FOLDED: "Grey marks a subsystem not opened."}
 
 
 @dataclass
@@ -68,6 +69,13 @@ def _frame(axes: Axes, width: float, rows: float, inches: float) -> None:
 
 def _wire(axes: Axes, x: list[float], y: list[float]) -> None:
     axes.plot(x, y, color=INK, linewidth=0.8, zorder=1)
+
+
+def key(axes: Axes) -> list[str]:
+    """A sentence for each colour that the drawing uses."""
+    boxes = [*axes.patches, *filter(None, (text.get_bbox_patch() for text in axes.texts))]
+    used = {to_hex(box.get_facecolor()).upper() for box in boxes}
+    return [meaning for colour, meaning in MEANINGS.items() if colour in used]
 
 
 def success_logic(gate: Gate) -> str:

@@ -90,6 +90,10 @@ class Study:
     own_keys: dict[str, set[str]]  # by variant, the "section.key"s that it sets itself
 
     @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.label})" if self.label else self.title
+
+    @property
     def data_file(self) -> Path | None:
         name = self.data.get("file")
         return _beside(self.path, str(name)) if name else None

@@ -36,7 +36,7 @@ def structure(fit: Fitted, problem: SystemsProblem, when: str) -> Picture:
         is_blocks = drawing.draw_blocks(axes, system.whole, notes)
         median = "" if problem.method == "exact" else "median "
         caption = f"The block diagram, with each {median}reliability{when}." if is_blocks else "The structure."
-    return Picture("structure", f"{caption} {drawing.KEY}", figure)
+    return Picture("structure", " ".join([caption, *drawing.key(axes)]), figure)
 
 
 def _intervals(axes: Axes, names: list[str], rows: np.ndarray, title: str, may_be_log: bool = False) -> None:
