@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 from relistan.bundle import STAN
 from relistan.engine.cache import executable
 from relistan.engine.sources import sources
 from relistan.engine.toolchain import CmdStan, Wheel, find_toolchain
+from relistan.errors import FitError
 
 
 @pytest.fixture
@@ -38,3 +41,14 @@ def test_one_that_is_too_old_is_passed_over(cmdstan):
 def test_every_file_under_stan_is_a_source_of_some_program():
     used = {path for program in STAN.glob("*.stan") for path in sources(program)}
     assert used == {path for path in STAN.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("said, calls", [("x.hpp:1:2: error: undeclared", 2), ("g++: fatal error: Killed signal", 1)])
+def test_only_an_error_in_the_code_has_all_of_stans_library_tried(tmp_path, monkeypatch, said, calls):
+    (script := tmp_path / "cxx").write_text(f"#!/bin/sh\necho \"$*\" >> {tmp_path}/calls\necho '{said}'\nexit 1\n")
+    script.chmod(0o755)
+    monkeypatch.setenv("CXX", str(script))
+    monkeypatch.setenv("CMDSTAN", "none")
+    with pytest.raises(FitError, match=re.escape(said)):
+        find_toolchain().build_runner(tmp_path / "runner.o")
+    assert [call.count(" -I") for call in (tmp_path / "calls").read_text().splitlines()] == [2, 1][:calls]

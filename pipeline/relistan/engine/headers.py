@@ -11,6 +11,8 @@ INDEXES = [
     f"stan/math/{mode}/{part}.hpp" for mode in ("prim", "rev") for part in ("fun", "functor", "prob", "constraint")
 ]
 INCLUDE = re.compile(r"^#include <(stan/[\w/]+\.hpp)>$", re.MULTILINE)
+# Some functions count on an earlier one to have included these.
+ASSUMED = [f"stan/math/rev/functor/apply_{kind}.hpp" for kind in ("scalar_unary", "scalar_binary", "vector_unary")]
 CALL = re.compile(r"\bmath::(\w+)")
 
 
@@ -29,5 +31,6 @@ def write_indexes(sources: list[Path], library: Path, folder: Path) -> None:
     called = _called(sources, library)
     for index in (name for name in INDEXES if (library / name).exists()):
         kept = [name for name in INCLUDE.findall((library / index).read_text()) if Path(name).stem in called]
+        kept = [*ASSUMED, *kept] if index == "stan/math/rev/fun.hpp" else kept
         (folder / index).parent.mkdir(parents=True, exist_ok=True)
         (folder / index).write_text("".join(["#pragma once\n", *(f"#include <{name}>\n" for name in kept)]))

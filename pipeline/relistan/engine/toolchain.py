@@ -72,8 +72,20 @@ class Wheel:
     def _compile(self, source: Path, headers: list[Path], target: Path, doing: str) -> None:
         with tempfile.TemporaryDirectory(dir=target.parent) as indexes:
             write_indexes([source, *chain(*map(included, headers))], library := self.folder / "include", Path(indexes))
-            command = [*compiler(), *FLAGS, f"-I{indexes}", f"-I{library}", *(f"-include{own}" for own in headers)]
-            run_tool([*command, "-c", source, "-o", target], doing)
+            rest: list[str | Path] = [
+                f"-I{library}",
+                *(f"-include{own}" for own in headers),
+                "-c",
+                source,
+                "-o",
+                target,
+            ]
+            try:
+                run_tool([*compiler(), *FLAGS, f"-I{indexes}", *rest], doing)
+            except FitError as error:
+                if not re.search(r":\d+:\d+: error: ", str(error)):
+                    raise
+                run_tool([*compiler(), *FLAGS, *rest], doing)  # another compiler may need more of the library
 
     def build_runner(self, target: Path) -> None:
         self._compile(RUNNER, [], target, "compile the runner")
