@@ -31,6 +31,14 @@ def test_a_sources_own_lognormal_rate_is_drawn_exactly(failures, exposure, sigma
     assert stats.kstest(np.interp(draws, u, cdf), "uniform").pvalue > 1e-3
 
 
+def test_a_known_population_updates_each_source_alone():
+    fit = fitted("rates", COUNTS, ROLES, model={"population": "gamma"}, priors={"alpha": 2, "beta": 5})
+    x, t = np.array(COUNTS["x"]), np.array(COUNTS["t"])
+    assert fit.record.converged
+    assert fit.record.comparison["log_evidence"] == pytest.approx(stats.nbinom(2, 5 / (5 + t)).logpmf(x).sum())
+    assert_close(fit, "rate[3]", (2 + 12) / (5 + 30))
+
+
 def test_a_curve_of_one_law_is_that_law():
     law, values = (
         stats.gamma(4, scale=0.5),

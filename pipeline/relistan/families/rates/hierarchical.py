@@ -8,7 +8,7 @@ import numpy as np
 from relistan.assess.summary import Summary, rests_on_few_draws
 from relistan.errors import InputError
 from relistan.families.defaults import JEFFREYS
-from relistan.families.interface import ANY, Draws, Quantity, Scalar
+from relistan.families.interface import ANY, Draws, Quantity, Scalar, Solution
 from relistan.families.rates.curve import Mixture, summarise_curve
 from relistan.families.rates.lattice import lattices
 from relistan.families.rates.options import Ask
@@ -18,6 +18,7 @@ from relistan.families.rates.records import Sources
 from relistan.families.rates.sourced import SourcedProblem
 from relistan.study.choices import PriorChoices
 from relistan.study.priors import Prior
+from relistan.study.schema import Sampler
 
 MOST_FOR_QUADRATURE = 200  # sources. With more it is costly, and the draws alone place the curve well
 
@@ -33,6 +34,8 @@ class HierarchicalProblem(SourcedProblem):
             raise InputError("key 'priors': a beta has either alpha and beta, or rate_mean and size. Keep one pair.")
         self.scalars = self._scalars(priors)
         self.leaders = (0, 1)
+        if not self.sampled():
+            self.program = ""
 
     def _scalars(self, priors: PriorChoices) -> list[Scalar]:
         rate = self.sources.pooled_rate
@@ -56,6 +59,12 @@ class HierarchicalProblem(SourcedProblem):
 
     def own_data(self) -> dict[str, Any]:
         return super().own_data() | {"by_mean": int(self.by_mean)}
+
+    def solve(self, sampler: Sampler, rng: np.random.Generator, cores: int) -> Solution:
+        """A known population leaves only the sources' own rates, which are independent."""
+        theta = np.array([scalar.prior.bounds[0] for scalar in self.scalars])
+        evidence = self._marginal_of_all(theta[None]).item()
+        return Solution({"theta": np.tile(theta, (sampler.chains, sampler.draws, 1))}, (evidence, 0.0))
 
     def population(self, theta: np.ndarray) -> Population:
         first, second = theta[..., 0], theta[..., 1]
