@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, interpolate, linalg, stats
+from scipy import integrate, interpolate, linalg, special, stats
 
 from relistan.engine.coordinates import BEND_SPACING, Coordinates
 from relistan.engine.ridges import bend
@@ -106,7 +106,7 @@ def test_rates(population):
 @pytest.mark.parametrize(
     "population, first, second",
     [
-        *(("lognormal", mu, sigma) for mu in (-12, -2, 3) for sigma in (1e-4, 0.3, 0.99, 1.01, 5, 40)),
+        *(("lognormal", mu, sigma) for mu in (-12, -2, 3) for sigma in (1e-3, 0.3, 0.99, 1.01, 5, 40)),
         *(("gamma", alpha, alpha / mean) for alpha in (1e-5, 0.7, 11.5, 12, 1e3, 1e7) for mean in (1e-3, 2)),
     ],
 )
@@ -119,9 +119,11 @@ def test_rates_are_integrated_out_exactly_far_from_the_mode(population, first, s
     data = Coordinates(origin, np.eye(2), np.ones(0)).apply(problem.stan_data())
     if population == "gamma":
         expected = stats.nbinom(first, second / (second + t)).logpmf(x).sum()
-    else:  # tests/families/rates holds this to a fine grid
-        expected = sum(problem.log_lik({"theta": np.array([[first, second]])})).item()
-    assert check_gradient(program_for(problem), data, np.zeros(2)) == pytest.approx(expected, rel=1e-8, abs=2e-3)
+    else:
+        u, step = np.linspace(min(first - 8 * second, -14), 15, 400_001, retstep=True)
+        terms = stats.norm.logpdf(u, first, second) + stats.poisson.logpmf(x[:, None], np.outer(t, np.exp(u)))
+        expected = (special.logsumexp(terms, axis=1) + np.log(step)).sum()
+    assert check_gradient(program_for(problem), data, np.zeros(2)) == pytest.approx(expected, rel=1e-8, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from scipy import integrate, special, stats
 
 from relistan.errors import InputError
 from relistan.families.repairable.process import log_gamma_survival
+from relistan.study.priors import parse_prior
 from reporting import drawn, fitted_results, named, numbers_in
 from support import assert_close, fitted, posed
 
@@ -144,11 +145,15 @@ def test_a_log_linear_fleet_is_reported_with_its_doubling_time(tmp_path):
     end = np.tile(np.arange(1, 9), 3)
     counts = np.round(np.repeat([20, 30, 60], 8) * (2 ** (end / 4) - 2 ** ((end - 1) / 4)))
     columns, roles = {"u": np.repeat(list("abc"), 8), "e": end, "x": counts}, {"unit": "u", "end": "e", "failures": "x"}
-    sections = {"model": {"process": "log_linear"}, "ask": {"reliability": 0.01}, "units": {"time": "years"}}
+    model = {"process": "log_linear", "horizon": 8}  # so that the counts' priors say nothing of the slope
+    sections = {"model": model, "ask": {"reliability": 0.01}, "units": {"time": "years"}}
     results = fitted_results(tmp_path, "repairable", columns, roles, priors={"count_sd": 60}, **sections)
     shown = drawn(results)
     assert shown.answer[0].startswith("The failure rate is rising: slope")
-    assert numbers_in(shown.answer[0])[-1] == pytest.approx(4, abs=0.2)
+    slope, prior = np.linspace(0, 0.4, 4000), parse_prior(results.lead.record.priors["slope"])
+    given_totals = special.log_softmax(np.outer(slope, end), axis=1) @ counts  # a unit's counts are then multinomial
+    median = np.interp(0.5, special.softmax(given_totals + prior.log_density(slope)).cumsum(), slope)
+    assert numbers_in(shown.answer[0])[-1] == pytest.approx(np.log(2) / median, abs=0.1)  # it is shown to 0.1
     assert named(shown.exhibits, "predictive_check").frame["expected"].sum() == pytest.approx(counts.sum(), rel=0.02)
     assert_close(results.lead, "unit_reliability[c,0.01]", np.exp(-0.01 * 60 * np.log(2)), rounding=0.015)
 
