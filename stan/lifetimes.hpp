@@ -39,6 +39,17 @@ Real shaped_hazard(const Real& residual, const Real& spread, int law, std::ostre
   }
 }
 
+template <typename Left, typename Inner, typename Right>
+relistan::Column<Inner> sandwich(const Left& left, const Inner& x, const Right& right, std::ostream*) {
+  const auto between = [](const auto& a, const Eigen::VectorXd& inner, const auto& b) {
+    const Eigen::MatrixXd product = a * Eigen::MatrixXd::Map(inner.data(), a.cols(), b.rows()) * b;
+    return Eigen::VectorXd(Eigen::VectorXd::Map(product.data(), product.size()));
+  };
+  const auto inputs = relistan::joined(x);
+  const auto back = [&, between](const Eigen::VectorXd& by) { return between(left.transpose(), by, right.transpose()); };
+  return relistan::with_pull_back(between(left, stan::math::value_of(inputs), right), inputs, back);
+}
+
 // The coefficients, mode by mode, and then the log density of `standard`.
 template <typename Standard, typename Omega, typename Root, typename Data>
 relistan::Column<Standard, Omega, Root> correlated_coefficients(const Standard& standard, const Omega& omega,

@@ -22,6 +22,7 @@ functions {
                     data int mode, data int law, data int mixed);
   vector correlated_coefficients(vector standard, vector omega, matrix root, data array[] int block_size,
                                  data matrix guess, data matrix information);
+  vector sandwich(data matrix left, vector x, data matrix right);  // left * X * right, with X and it by columns
 }
 data {
   #include blocks/priors_data.stan
@@ -68,14 +69,16 @@ data {
 transformed data {
   int S = P + 6;                // a mode's scalars: coefficients, the five of `form`, the site sd
   vector[DA * DB] apart = rep_vector(1, DA * DB);
+  matrix[layout == 3 ? L : 0, layout == 3 ? L : 0] onto_basis;
   if (layout > 1) apart[1] = 0;
+  if (layout == 3) onto_basis = basis_a';
 }
 parameters {
   vector[F + J] raw;
 }
 transformed parameters {
   vector[D] theta;              // each mode's scalars; partial correlations; range; power
-  matrix[L, K] effect = rep_matrix(0, L, K);
+  matrix[L, K] effect;
   real log_density;             // of the unbounded scalars and the effects
   {
     vector[D + J + 1] bent = bend(raw, origin, tilt, effect_scale, bends, stretch, bend_spacing);
@@ -102,14 +105,18 @@ transformed parameters {
     }
     log_density = prior_weight * (log_prior(theta, free, prior_kind, prior_args, low, high) + log_slope);
 
-    if (layout > 0) {
-      vector[M] omega = rep_vector(1, M);
-      if (layout > 1) {
+    if (layout == 0) {
+      effect = rep_matrix(0, L, K);
+    } else {
+      vector[M] omega;
+      if (layout == 1) {
+        omega = rep_vector(1, M);
+      } else {
         vector[DA * DB] correlation = exp(-apart .* exp(theta[D] * (log_distance - log(theta[D - 1]))));
         if (layout == 2) {
-          omega = to_vector(lags_a * to_matrix(correlation, DA, DB) * lags_b)[block_entry];
+          omega = sandwich(lags_a, correlation, lags_b)[block_entry];
         } else {
-          omega = to_vector(basis_a' * to_matrix(correlation[distance_of], L, L) * basis_a)[block_entry];
+          omega = sandwich(onto_basis, correlation[distance_of], basis_a)[block_entry];
         }
       }
       vector[K] site_sd;
@@ -122,7 +129,7 @@ transformed parameters {
         if (layout == 1) {
           effect[ : , k] = helmert(own);
         } else {
-          effect[ : , k] = to_vector(basis_a * to_matrix(append_row(own, 0)[coefficient_of], LA, LB) * basis_b);
+          effect[ : , k] = sandwich(basis_a, append_row(own, 0)[coefficient_of], basis_b);
         }
       }
     }

@@ -17,3 +17,23 @@ stan::return_type_t<Shape> log_period_shares(const Shape& shape, const std::vect
   for (int c = 0; c < share.size(); ++c) gradient[shape_of[c] - 1] += share[c];
   return relistan::with_gradient(value, inputs, gradient);
 }
+
+// A log ratio has a prior precision of about a. With the unit's own data it is about normal, with this mean and sd.
+template <typename Standard, typename Real, typename Data>
+relistan::Column<Standard, Real> log_shape_ratios(const Standard& standard, const Real& log_mean, const Real& a,
+                                                  const Data& guess, const Data& information, std::ostream*) {
+  const int S = standard.size();
+  const auto inputs = relistan::joined(standard, relistan::column(log_mean), relistan::column(a));
+  const Eigen::ArrayXd at = stan::math::value_of(inputs), variance = 1 / (at[S + 1] + information.array());
+  const Eigen::ArrayXd sd = variance.sqrt(), trust = variance * information.array();
+  const Eigen::ArrayXd mean = trust * (guess.array() - at[S]), deviation = sd * at.head(S);
+  Eigen::VectorXd values(S + 1);
+  values << mean + deviation, sd.log().sum();
+  return relistan::with_pull_back(values, inputs, [=](const Eigen::VectorXd& by) {
+    const auto by_ratio = by.head(S).array();
+    Eigen::VectorXd by_input(S + 2);
+    by_input << by_ratio * sd, -(by_ratio * trust).sum(),
+        -(variance * (by_ratio * (mean + deviation / 2) + by[S] / 2)).sum();
+    return by_input;
+  });
+}

@@ -14,8 +14,10 @@ functions {
   #include functions/counts.stan
   #include functions/processes.stan
 
-  // The sum of failures * log(1 - (start / end)^shape) over the periods. Defined in repairable.hpp.
+  // These are defined in repairable.hpp. The sum of failures * log(1 - (start / end)^shape) over the periods:
   real log_period_shares(vector shape, data array[] int shape_of, data vector log_ratio, data vector failures);
+  // The log of each unit's shape over the mean, and then the log Jacobian of that in `standard`:
+  vector log_shape_ratios(vector standard, real log_mean, real a, data vector guess, data vector information);
 }
 data {
   #include blocks/priors_data.stan
@@ -75,10 +77,9 @@ transformed parameters {
     if (S > 0) {
       // Standardised by a normal approximation to the conditional posterior, which removes the funnel.
       real a = square(theta[3] / theta[4]);
-      vector[S] sd = inv_sqrt(a + information);
-      vector[S] log_ratio = sd .* (tail(free, S) + sd .* information .* (guess - log(theta[3])));
-      shape = theta[3] * exp(log_ratio);
-      log_density += log_gamma_ratios(log_ratio, a) + sum(log(sd));
+      vector[S + 1] ratio = log_shape_ratios(tail(free, S), log(theta[3]), a, guess, information);
+      shape = theta[3] * exp(head(ratio, S));
+      log_density += log_gamma_ratios(head(ratio, S), a) + ratio[S + 1];
     }
     if (K > 0) {
       // Likewise, by the gamma that a count would follow if its unit's record ended at a failure.
@@ -100,10 +101,11 @@ model {
   for (e in 1 : E) {
     real log_growth = shape[shape_of[edge_unit[e]]] * edge_log_time[e];
     if (horizon > 0) log_growth += log_mean_exp(slope * exp(edge_log_time[e])) - tilt_by_horizon;
-    exposure[edge_unit[e]] += edge_sign[e] * exp(log_growth);
+    exposure[edge_unit[e]] = fma(edge_sign[e], exp(log_growth), exposure[edge_unit[e]]);
   }
   target += log_constant + log_density;
-  target += dot_product(timed, log(shape)) + dot_product(sum_log_time, shape);
+  target += dot_product(sum_log_time, shape);
+  if (max(timed) > 0) target += dot_product(timed, log(shape));
   target += log_period_shares(shape, period_shape, period_log_ratio, period_failures);
   target += slope * sum_time - sum(failures) * tilt_by_horizon;
   for (l in 1 : L) target += span_failures[l] * log_mean_exp(slope * span[l]);

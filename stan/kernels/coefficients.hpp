@@ -10,6 +10,7 @@
 #pragma once
 
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace relistan {
@@ -32,7 +33,7 @@ class Coefficients {
         for (int k = 0; k < modes; ++k) place(&root_[packed + row(j)], first, j, k);
       first += size, packed += row(size);
     }
-    result_.back() -= 0.5 * std::log(2 * M_PI) * count_ * modes;
+    result_.back() += 0.5 * (std::log(variances_) - std::log(2 * M_PI) * count_ * modes);
   }
 
   // The coefficients, and then the log density of `standard`.
@@ -119,11 +120,13 @@ class Coefficients {
     const double a = dot(r, &mixed_[start], j) + r[j] * earlier, v = 1 / (1 + p * d * d);
     const double z = v * p * d * (guess_[at] - a) + std::sqrt(v) * standard_[at];
     mean_[at] = a, z_[at] = z, mixed_[at] = earlier + s * z, result_[at] = a + d * z;
-    result_.back() += 0.5 * (std::log(v) - z * z);
+    result_.back() -= 0.5 * z * z;
+    if ((variances_ *= v) < 1e-100) result_.back() += 0.5 * std::log(std::exchange(variances_, 1));
   }
 
   const std::vector<int>* sizes_;
   int modes_, count_ = 0;
+  double variances_ = 1;  // the product of those whose log is yet to be taken
   const double *guess_, *information_;
   std::vector<double> mode_root_, root_, standard_, mean_, z_, mixed_, result_;  // mixed_ is Z S'
 };
