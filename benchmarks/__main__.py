@@ -10,12 +10,13 @@ os.environ.update(ONE_THREAD | {"XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false
 
 
 def main(parts: list[str]) -> int:
-    from benchmarks import gibbs, gradients, races, scaling
+    from benchmarks import floor, gibbs, gradients, races, scaling
     from relistan.report.formats import to_markdown
 
     tables = {
         "gradients": (gradients.HEADER, gradients.gradients),
         "kernels": (gradients.KERNEL_HEADER, gradients.kernels),
+        "floor": (floor.HEADER, floor.floor),
         "gibbs": (gibbs.HEADER, gibbs.sweeps),
         "small": (scaling.HEADER, scaling.small),
         "large": (scaling.HEADER, scaling.large),

@@ -37,7 +37,7 @@ def _dump(values: dict[str, object]) -> str:
     return "".join(f'"{name}" <- c({", ".join(map(str, np.ravel(own)))})\n' for name, own in values.items())  # type: ignore[call-overload]
 
 
-def run(work: str) -> Run:
+def run(work: str, seed: int) -> Run:
     data: dict[str, object]
     if work == "pvc":
         table = works.counts("pvc")
@@ -55,8 +55,8 @@ def run(work: str) -> Run:
     with tempfile.TemporaryDirectory() as name:
         files = {"model.bug": model, "data.R": _dump(data), "script": "\n".join([*script, "exit", ""])}
         for chain in range(1, chains + 1):
-            seed = f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {chain}\n'
-            files[f"start{chain}.R"] = _dump(dict(start)) + seed
+            rng = f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {seed * chains + chain}\n'
+            files[f"start{chain}.R"] = _dump(dict(start)) + rng
         for file, text in files.items():
             Path(name, file).write_text(text)
         began = cpu_seconds()

@@ -48,7 +48,7 @@ def _model(data: dict[str, Any]) -> None:
     numpyro.factor("lives", (_extreme_value(otb, spread[0], data["failed"][0]) + jnp.logaddexp(first, second)).sum())
 
 
-def run(work: str) -> Run:
+def run(work: str, seed: int) -> Run:
     numpyro.enable_x64()
     data, compiling = works.titan_data(), []
     start = works.TITAN_START | {"slope": np.zeros((len(data["terms"]), 2)), "z": np.zeros((len(data["distance"]), 2))}
@@ -58,7 +58,7 @@ def run(work: str) -> Run:
     )
     kernel = NUTS(lambda: _model(data), init_strategy=init_to_value(values=start), max_tree_depth=(7, 10))
     sampler, began = MCMC(kernel, num_warmup=WARMUP, num_samples=DRAWS, progress_bar=False), cpu_seconds()
-    sampler.run(jax.random.key(1))
+    sampler.run(jax.random.key(seed))
     draws = {name: np.asarray(values) for name, values in sampler.get_samples(group_by_chain=True).items()}
     given = f"1 x ({WARMUP} + {DRAWS}). As for nutpie, with at most 127 steps during warm-up."
     return Run(works.titan_named(draws, data), cpu_seconds() - began - sum(compiling), sum(compiling), given)

@@ -49,7 +49,7 @@ def titan() -> Built:
     first = pt.log(weight) + _extreme_value(dbe, spread[1], data["failed"][1])
     second = pt.log1p(-weight) + _extreme_value(dbe - ratio * spread[2], spread[2], data["failed"][1])
     pm.Potential("lives", (_extreme_value(otb, spread[0], data["failed"][0]) + pt.logaddexp(first, second)).sum())
-    return {"chains": 1, "warmup": 300, "draws": 300}, lambda draws: works.titan_named(draws, data)
+    return {"chains": 1, "warmup": 300, "draws": 1000}, lambda draws: works.titan_named(draws, data)
 
 
 def blue_mountain() -> Built:
@@ -95,14 +95,14 @@ def regression() -> Built:
     return {"chains": 4, "warmup": 300, "draws": 1000}, named
 
 
-def run(work: str) -> Run:
+def run(work: str, seed: int) -> Run:
     build = globals()[work]
     with pm.Model() as model:
         length, named = build()
     began = cpu_seconds()
     compiled, ready = nutpie.compile_pymc_model(model, jitter_rvs=set() if work == "titan" else None), cpu_seconds()
     chains, warmup, draws = length.values()
-    found = nutpie.sample(compiled, chains=chains, tune=warmup, draws=draws, cores=1, seed=1, progress_bar=False)
+    found = nutpie.sample(compiled, chains=chains, tune=warmup, draws=draws, cores=1, seed=seed, progress_bar=False)
     seconds = cpu_seconds() - ready
     arrays = {name: values.to_numpy() for name, values in found["posterior"].data_vars.items()}
     return Run(named(arrays), seconds, ready - began, f"{chains} x ({warmup} + {draws}). {build.__doc__}")

@@ -1,6 +1,7 @@
 """relistan's own fit, from the search for the mode to the draws of all that it reports."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,16 +25,16 @@ def compile_seconds(work: str) -> float:
         return cpu_seconds() - began
 
 
-def run(work: str) -> Run:
+def run(work: str, seed: int) -> Run:
     posed = works.posed(work)
     problem, program = posed.problem, program_for(posed.problem)
     sampler = posed.sampler if problem.is_large else posed.sampler.model_copy(update={"draws": SMALL["draws"]})
-    nuts, clock = first_run(problem, sampler), [cpu_seconds()]
+    nuts, clock = replace(first_run(problem, sampler), seed=seed), [cpu_seconds()]
     data = standardised_data(program, problem)
     clock.append(cpu_seconds())
     draws = program.sample(data, nuts)
     clock.append(cpu_seconds())
-    quantities = problem.quantities(draws, np.random.default_rng(1))
+    quantities = problem.quantities(draws, np.random.default_rng(seed))
     search, sampling, rest = np.diff([*clock, cpu_seconds()])
     named = {name: values for own in quantities if own.role == "parameter" for name, values in own.items()}
     given = f"{nuts.chains} x ({nuts.warmup} + {nuts.draws}). "
