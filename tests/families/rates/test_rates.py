@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ from scipy import integrate, special, stats
 
 from relistan.errors import InputError
 from relistan.families.rates.curve import as_lognormal, summarise_curve
+from relistan.families.rates.log_rate import LogRate
 from relistan.families.rates.populations import Gamma, Lognormal
 from support import assert_close, fitted, posed
 
@@ -29,6 +32,18 @@ def test_a_sources_own_lognormal_rate_is_drawn_exactly(failures, exposure, sigma
     population = Lognormal(np.full((2, 20_000), -5.0), np.full((2, 20_000), float(sigma)))
     draws = np.log(population.sample(np.random.default_rng(1), failures, exposure)).ravel()
     assert stats.kstest(np.interp(draws, u, cdf), "uniform").pvalue > 1e-3
+
+
+@pytest.mark.parametrize("mu, sigma", [(-5, 1e-170), (-5, 2), (-800, 600), (10, 0.01)])
+@pytest.mark.parametrize("failures", [0, 3, 1e4, 1e9])
+def test_a_rate_takes_few_tries_whatever_its_count(failures, mu, sigma):
+    rng = Mock(wraps=np.random.default_rng(1))
+    draws = LogRate.given(np.full(2000, float(mu)), np.full(2000, float(sigma)), failures, 50).sample(rng)
+    assert np.isfinite(draws).all()
+    assert sum(len(call.args[0]) for call in rng.uniform.call_args_list) < 1.5 * 2000
+    if failures > 1000 and sigma > 1:
+        assert (draws - np.log(failures / 50)).std() == pytest.approx(failures**-0.5, rel=0.06)
+        assert draws.mean() == pytest.approx(np.log(failures / 50), abs=0.2 * failures**-0.5)
 
 
 def test_a_known_population_updates_each_source_alone():

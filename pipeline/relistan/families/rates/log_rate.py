@@ -15,26 +15,34 @@ class LogRate:
     """Each array has one entry for each draw of the population."""
 
     mode: np.ndarray
-    expected: np.ndarray  # the count expected at the mode
+    log_expected: np.ndarray  # of the count at the mode
     sigma: np.ndarray
     height: np.ndarray  # of the log of the likelihood times the population's density, at the mode
 
     @classmethod
     def given(cls, mu: np.ndarray, sigma: np.ndarray, failures: float, exposure: float) -> "LogRate":
-        pull = special.wrightomega(np.log(sigma**2 * exposure) + mu + sigma**2 * failures)
-        shift, expected = failures * sigma**2 - pull, pull / sigma**2
-        height = failures * (mu + shift) - expected - (shift / sigma) ** 2 / 2 - np.log(sigma * math.sqrt(2 * math.pi))
-        return cls(mu + shift, expected, np.broadcast_to(sigma, np.shape(pull)), height)
+        log_scale = 2 * np.log(sigma) + math.log(exposure)
+        pull = special.wrightomega(log_scale + mu + sigma**2 * failures)
+        # The two forms are equal. The first keeps its digits if the data outweigh the population.
+        shift = np.where(pull > 1, np.log(np.maximum(pull, 1)) - log_scale - mu, failures * sigma**2 - pull)
+        log_expected = mu + shift + math.log(exposure)
+        height = failures * (mu + shift) - np.exp(log_expected) - (shift / sigma) ** 2 / 2
+        height = height - np.log(sigma * math.sqrt(2 * math.pi))
+        return cls(mu + shift, log_expected, np.broadcast_to(sigma, np.shape(pull)), height)
 
     def _fall(self, away: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How far the log density lies below its top, at this distance from the mode; and the slope of that."""
-        rise = self.expected * np.expm1(away)
-        return rise - self.expected * away + (away / self.sigma) ** 2 / 2, rise + away / self.sigma**2
+        expected, scores = np.exp(self.log_expected), away / self.sigma
+        rise = np.exp(self.log_expected + away) - expected
+        return rise - expected * away + scores**2 / 2, rise + scores / self.sigma
 
     def _ends(self, depth: float, steps: int) -> np.ndarray:
         """Where, on each side, the fall reaches `depth`. It is convex, so Newton's steps close in from outside."""
-        widest = self.sigma * math.sqrt(2 * depth)
-        ends = np.array([-widest, np.minimum(widest, np.log(2 + 2 * depth / np.maximum(self.expected, 1e-300)))])
+        log_ratio = math.log(2 * depth) - self.log_expected
+        root = np.exp(np.minimum(log_ratio, 600) / 2)
+        by_count = [root + root**2 / 2, np.minimum(root, np.logaddexp(math.log(2), log_ratio))]
+        ends = np.minimum(by_count, self.sigma * math.sqrt(2 * depth))  # each term of the fall gives a bound
+        ends[0] *= -1
         for _ in range(steps):
             fall, slope = self._fall(ends)
             ends = ends - (fall - depth) / slope
@@ -46,7 +54,7 @@ class LogRate:
         return self.height + np.log(np.exp(-falls).sum(axis=0) * (right - left) * NODES[1])
 
     def sample(self, rng: np.random.Generator) -> np.ndarray:
-        """Exactly, by rejection from under a flat top with a tangent on each side. Over half the tries are kept."""
+        """Exactly, by rejection from under a flat top with a tangent on each side. Most tries are kept."""
         ends = self._ends(1.0, 2)
         falls, slopes = self._fall(ends)
         slopes = np.where(np.isfinite(slopes), slopes, np.nan)
@@ -65,4 +73,4 @@ class LogRate:
         return self.mode + found
 
     def _only(self, kept: np.ndarray) -> "LogRate":
-        return LogRate(self.mode[kept], self.expected[kept], self.sigma[kept], self.height[kept])
+        return LogRate(self.mode[kept], self.log_expected[kept], self.sigma[kept], self.height[kept])
