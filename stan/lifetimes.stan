@@ -70,6 +70,8 @@ transformed data {
   int S = P + 6;                // a mode's scalars: coefficients, the five of `form`, the site sd
   vector[DA * DB] apart = rep_vector(1, DA * DB);
   matrix[layout == 3 ? L : 0, layout == 3 ? L : 0] onto_basis;
+  matrix[I, P] interval_X;
+  for (i in 1 : I) interval_X[i] = X[interval_pattern[i]];
   if (layout > 1) apart[1] = 0;
   if (layout == 3) onto_basis = basis_a';
 }
@@ -137,7 +139,7 @@ transformed parameters {
 }
 model {
   array[K] vector[5] form;
-  matrix[I > 0 ? Q : 0, K] location;
+  matrix[I, K] location;
   target += log_constant + log_density;
   for (k in 1 : K) {
     vector[P] coef = segment(theta, (k - 1) * S + 1, P);
@@ -151,11 +153,11 @@ model {
     }
     if (link[(k - 1) * S + 1] == 5) coef[1] -= 2 * log(form[k, 1]);
     target += mode_log_lik(coef, effect[ : , k], form[k], X, log_time, pattern, site, runs, k, law, mixed[k]);
-    if (I > 0) location[ : , k] = X * coef;
+    if (I > 0) location[ : , k] = interval_X * coef;
   }
   for (i in 1 : I) {
     vector[K] here;
-    for (k in 1 : K) here[k] = location[interval_pattern[i], k] + effect[interval_site[i], k];
+    for (k in 1 : K) here[k] = location[i, k] + effect[interval_site[i], k];
     target += interval_count[i]
               * interval_log_probability(interval_log_time[i], interval_mode[i], here, form, law, mixed);
   }
