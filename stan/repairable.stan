@@ -78,7 +78,7 @@ transformed parameters {
       // Standardised by a normal approximation to the conditional posterior, which removes the funnel.
       real a = square(theta[3] / theta[4]);
       vector[S + 1] ratio = log_shape_ratios(tail(free, S), log(theta[3]), a, guess, information);
-      shape = theta[3] * exp(head(ratio, S));
+      for (i in 1 : S) shape[i] = theta[3] * exp(ratio[i]);
       log_density += log_gamma_ratios(head(ratio, S), a) + ratio[S + 1];
     }
     if (K > 0) {
