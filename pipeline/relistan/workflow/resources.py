@@ -6,7 +6,7 @@ from typing import Any
 
 from relistan.workflow.plan import FitPlan
 
-# Compiling peaks just under 2 GB. Any fit may have to compile, on a node with a kind of CPU that is new to the cache.
+# Compiling peaks well under 2 GB. Any fit may have to compile, on a node with a kind of CPU that is new to the cache.
 COMPILE_MB = 2200
 COMPILE_MINUTES = 10
 SHORT_SECONDS = 45  # a fit shorter than this is not worth a wait in the queue of its own
