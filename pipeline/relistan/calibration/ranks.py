@@ -53,7 +53,7 @@ def replicate(case: Case, number: int, program: Program | None = None) -> tuple[
         draws = problem.solve(Sampler.model_validate({"chains": 2, "draws": KEPT * THIN, "seed": number}), rng, 1).draws
     thinned = {name: values[:1, ::THIN] for name, values in draws.items()}
     found = {name: values for quantity in problem.quantities(thinned, rng) for name, values in quantity.items()}
-    ranks = {name: ((found[name] < value).sum() + rng.uniform()) / (KEPT + 1) for name, value in truth.items()}
+    ranks = {name: (int((found[name] < value).sum()) + rng.uniform()) / (KEPT + 1) for name, value in truth.items()}
     return ranks, bool(np.any(draws.get("divergent__", False)))
 
 

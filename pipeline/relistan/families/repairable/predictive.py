@@ -73,6 +73,6 @@ def check_periods(process: Process) -> Check:
     cuts = _even_cuts(process.seen) if cuts is None else cuts
     observed, expected = observed_between(process.seen, cuts), process.expected_between(cuts)
     kept = expected.any(axis=1)
-    observed, expected, tail = observed[kept], expected[kept], FALSE_ALARM / (2 * max(1, kept.sum()))
+    observed, expected, tail = observed[kept], expected[kept], FALSE_ALARM / (2 * max(1, int(kept.sum())))
     limits = _quantile(expected, tail), _quantile(expected, 1 - tail)
     return Check(cuts[:-1][kept], cuts[1:][kept], observed, expected.mean(axis=1), *limits)
