@@ -35,7 +35,7 @@ data {
   array[K] int anchored;        // whether the location is sampled relative to `anchor`, in spreads
   vector[K] anchor, anchor_spreads, room;
   int P, Q;
-  matrix[Q, P] X;               // a row per covariate pattern, or, if Q >= N, per time; the first column is 1
+  matrix[Q, P] X;               // a row per covariate pattern, or, if Q = N, per time; the first column is 1
 
   int N;                        // exact and right-censored times, and times of entry
   vector[N] log_time;
@@ -45,7 +45,8 @@ data {
 
   int I, G;                     // intervals, each cut at G times
   array[I, G] real interval_log_time;
-  array[I] int interval_pattern, interval_site, interval_mode, interval_count;
+  matrix[I, P] interval_X;
+  array[I] int interval_site, interval_mode, interval_count;
 
   // The effects are expanded in an orthonormal basis in which Omega is block diagonal (basis.py).
   int layout;                   // 0 no sites, 1 independent, 2 grid, 3 anywhere
@@ -70,8 +71,6 @@ transformed data {
   int S = P + 6;                // a mode's scalars: coefficients, the five of `form`, the site sd
   vector[DA * DB] apart = rep_vector(1, DA * DB);
   matrix[layout == 3 ? L : 0, layout == 3 ? L : 0] onto_basis;
-  matrix[I, P] interval_X;
-  for (i in 1 : I) interval_X[i] = X[interval_pattern[i]];
   if (layout > 1) apart[1] = 0;
   if (layout == 3) onto_basis = basis_a';
 }

@@ -65,13 +65,11 @@ def _turns(pattern: np.ndarray) -> np.ndarray:
     return (nth + pattern) % (nth.max(initial=0) + 1)
 
 
-def _covariates(patterns: np.ndarray, timed: np.ndarray, intervals: np.ndarray) -> dict[str, Any]:
+def _covariates(patterns: np.ndarray, pattern: np.ndarray) -> dict[str, Any]:
     """Looking up a row's pattern pays only if there are several covariates, and many rows share their values."""
-    if patterns.shape[1] <= FEW_COLUMNS or 2 * len(patterns) > len(timed):
-        patterns, intervals = patterns[np.r_[timed, intervals]], len(timed) + np.arange(len(intervals))
-        timed = timed[:0]
-    shape = dict(zip("QP", patterns.shape, strict=True))
-    return shape | {"X": patterns, "pattern": timed + 1, "interval_pattern": intervals + 1}
+    if patterns.shape[1] <= FEW_COLUMNS or 2 * len(patterns) > len(pattern):
+        patterns, pattern = patterns[pattern], pattern[:0]
+    return {"Q": len(patterns), "P": patterns.shape[1], "X": patterns, "pattern": pattern + 1}
 
 
 def kernel_data(lives: Lives, modes: int, patterns: np.ndarray, has_sites: bool) -> dict[str, Any]:
@@ -85,7 +83,7 @@ def kernel_data(lives: Lives, modes: int, patterns: np.ndarray, has_sites: bool)
     intervals = lives[lives.is_interval]
     cuts = interval_log_times(intervals.lower, intervals.upper, modes)
     failed = timed[timed.mode >= 0]
-    return _covariates(patterns, pattern[order], intervals.pattern) | {
+    return _covariates(patterns, pattern[order]) | {
         "N": len(order),
         "log_time": np.log(np.r_[timed.lower, late.entry])[order],
         "site": site[order] + 1 if has_sites else [],
@@ -94,6 +92,7 @@ def kernel_data(lives: Lives, modes: int, patterns: np.ndarray, has_sites: bool)
         "I": len(intervals),
         "G": cuts.shape[1],
         "interval_log_time": cuts,
+        "interval_X": patterns[intervals.pattern],
         "interval_site": intervals.site + 1,
         "interval_mode": intervals.mode + 1,
         "interval_count": intervals.count,
